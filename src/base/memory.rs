@@ -1,0 +1,99 @@
+//! Refuses jobs that cannot fit, and makes parallel jobs take turns when they fit only alone.
+
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+use super::{Error, Monitor, Result};
+
+/// Jobs below this size are not worth asking the system about.
+const SMALL: f64 = 16e6;
+
+struct Ledger {
+    /// Bytes free when the first of the present jobs began.
+    capacity: f64,
+    reserved: f64,
+    jobs: usize,
+    high_water: f64,
+}
+
+static LEDGER: Mutex<Ledger> =
+    Mutex::new(Ledger { capacity: 0.0, reserved: 0.0, jobs: 0, high_water: 0.0 });
+static RELEASED: Condvar = Condvar::new();
+
+/// A share of the machine's memory, given back on drop.
+pub struct Reservation(f64);
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        let mut ledger = LEDGER.lock().unwrap_or_else(PoisonError::into_inner);
+        ledger.reserved -= self.0;
+        ledger.jobs -= 1;
+        RELEASED.notify_all();
+    }
+}
+
+/// Fails unless `bytes` are free now. `job` names what needs them, `way_out` what to change.
+pub fn require(bytes: f64, job: &str, way_out: &str) -> Result<()> {
+    if bytes < SMALL { Ok(()) } else { fits(bytes, available(), job, way_out) }
+}
+
+/// Like [`require`], but first waits for other jobs whose end would make room.
+pub fn reserve(bytes: f64, job: &str, way_out: &str, monitor: &dyn Monitor) -> Result<Reservation> {
+    let mut ledger = LEDGER.lock().unwrap_or_else(PoisonError::into_inner);
+    loop {
+        if ledger.jobs == 0 {
+            ledger.capacity = available();
+        }
+        fits(bytes, ledger.capacity, job, way_out)?;
+        if ledger.jobs == 0 || ledger.reserved + bytes <= ledger.capacity {
+            ledger.reserved += bytes;
+            ledger.jobs += 1;
+            ledger.high_water = ledger.high_water.max(ledger.reserved);
+            return Ok(Reservation(bytes));
+        }
+        monitor.check()?;
+        let waited = RELEASED.wait_timeout(ledger, Duration::from_millis(200));
+        ledger = waited.unwrap_or_else(PoisonError::into_inner).0;
+    }
+}
+
+fn fits(bytes: f64, free: f64, job: &str, way_out: &str) -> Result<()> {
+    if bytes <= free {
+        return Ok(());
+    }
+    let (needed, free) = (bytes / 1e9, free / 1e9);
+    Err(Error::TooLarge(format!(
+        "{job} needs about {needed:.2} GB of memory, and {free:.2} GB are free; {way_out}"
+    )))
+}
+
+/// The most that has been reserved at one time.
+pub fn high_water() -> f64 {
+    LEDGER.lock().unwrap_or_else(PoisonError::into_inner).high_water
+}
+
+/// Bytes that this process holds in memory; zero where unknown.
+pub fn resident() -> f64 {
+    number_after("/proc/self/status", "VmRSS:").unwrap_or(0.0) * 1024.0
+}
+
+/// The tightest of free memory, the container's limit and `ulimit -v`; infinite where unknown.
+pub fn available() -> f64 {
+    let kilobytes = |file: &str, key: &str| number_after(file, key).map(|size| size * 1024.0);
+    let left =
+        |limit: Option<f64>, used: &str| Some(limit? - kilobytes("/proc/self/status", used)?);
+    [
+        kilobytes("/proc/meminfo", "MemAvailable:"),
+        left(number_after("/sys/fs/cgroup/memory.max", ""), "VmRSS:"),
+        left(number_after("/proc/self/limits", "Max address space"), "VmSize:"),
+    ]
+    .into_iter()
+    .flatten()
+    .fold(f64::INFINITY, f64::min)
+    .max(0.0)
+}
+
+fn number_after(file: &str, key: &str) -> Option<f64> {
+    let text = std::fs::read_to_string(file).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(key))?.split_whitespace().next()?.parse().ok()
+}

@@ -1,0 +1,15 @@
+//! What every layer shares: errors, progress reports, memory limits and text decoding.
+
+mod error;
+pub mod memory;
+mod monitor;
+pub mod text;
+
+pub use error::{Error, Result};
+pub(crate) use error::{bail, ensure, invalid};
+pub use monitor::{Monitor, Progress, Silent};
+
+/// A complex amplitude, with time dependence exp(+iωt).
+pub type Complex = num_complex::Complex64;
+
+pub const ZERO: Complex = Complex::ZERO;

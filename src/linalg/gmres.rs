@@ -1,0 +1,122 @@
+use super::vector::{add_scaled, dot, norm};
+use crate::base::{Complex, ZERO};
+
+/// One cycle of GMRES for A x = b, stepped by the caller, who applies A and decides when to stop.
+pub struct Gmres {
+    basis: Vec<Vec<Complex>>,
+    /// Columns of the Hessenberg matrix, made triangular by `rotations`.
+    triangle: Vec<Vec<Complex>>,
+    rotations: Vec<Rotation>,
+    /// ‖b‖ e₁ after the same rotations; its last entry is the residual.
+    target: Vec<Complex>,
+}
+
+impl Gmres {
+    pub fn new(b: Vec<Complex>) -> Self {
+        let mut gmres = Self { basis: vec![], triangle: vec![], rotations: vec![], target: vec![] };
+        let length = gmres.push_normalised(b);
+        gmres.target.push(length.into());
+        gmres
+    }
+
+    /// The vector to which A must be applied next.
+    pub fn direction(&self) -> &[Complex] {
+        &self.basis[self.basis.len() - 1]
+    }
+
+    /// Takes A times [`Self::direction`], and returns the new ‖b − A x‖.
+    pub fn step(&mut self, mut image: Vec<Complex>) -> f64 {
+        let mut column = Vec::with_capacity(self.basis.len() + 1);
+        for vector in &self.basis {
+            let overlap = dot(vector, &image);
+            add_scaled(&mut image, -overlap, vector);
+            column.push(overlap);
+        }
+        column.push(self.push_normalised(image).into());
+
+        let last = self.rotations.len();
+        for (row, rotation) in self.rotations.iter().enumerate() {
+            rotation.apply(&mut column[row..]);
+        }
+        let rotation = Rotation::zeroing(column[last], column[last + 1]);
+        rotation.apply(&mut column[last..]);
+        self.target.push(ZERO);
+        rotation.apply(&mut self.target[last..]);
+        self.rotations.push(rotation);
+        self.triangle.push(column);
+        self.target[last + 1].norm()
+    }
+
+    pub fn steps(&self) -> usize {
+        self.triangle.len()
+    }
+
+    /// ‖x‖, without forming x.
+    pub fn solution_norm(&self) -> f64 {
+        norm(&self.coefficients())
+    }
+
+    pub fn add_solution_to(&self, sum: &mut [Complex]) {
+        for (vector, coefficient) in self.basis.iter().zip(self.coefficients()) {
+            add_scaled(sum, coefficient, vector);
+        }
+    }
+
+    fn coefficients(&self) -> Vec<Complex> {
+        let mut y = self.target[..self.steps()].to_vec();
+        for (j, column) in self.triangle.iter().enumerate().rev() {
+            let solved = y[j] / column[j];
+            y[j] = solved;
+            y[..j].iter_mut().zip(column).for_each(|(y, entry)| *y -= entry * solved);
+        }
+        y
+    }
+
+    fn push_normalised(&mut self, mut vector: Vec<Complex>) -> f64 {
+        let length = norm(&vector);
+        if length > 0.0 {
+            let inverse = length.recip();
+            vector.iter_mut().for_each(|entry| *entry *= inverse);
+        }
+        self.basis.push(vector);
+        length
+    }
+}
+
+/// The unitary matrix [[c̄, s̄], [−s, c]].
+struct Rotation {
+    c: Complex,
+    s: Complex,
+}
+
+impl Rotation {
+    fn zeroing(top: Complex, bottom: Complex) -> Self {
+        let length = top.norm().hypot(bottom.norm());
+        Self { c: top / length, s: bottom / length }
+    }
+
+    fn apply(&self, pair: &mut [Complex]) {
+        let (top, bottom) = (pair[0], pair[1]);
+        pair[0] = self.c.conj() * top + self.s.conj() * bottom;
+        pair[1] = self.c * bottom - self.s * top;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn three_distinct_eigenvalues_take_three_steps() {
+        let diagonal: Vec<_> = (0..30).map(|i| Complex::new(1.0, (i % 3) as f64)).collect();
+        let b: Vec<_> = (0..30).map(|i| Complex::new(i as f64, 1.0)).collect();
+        let mut gmres = Gmres::new(b.clone());
+        let residuals = [(); 3].map(|()| {
+            gmres.step(gmres.direction().iter().zip(&diagonal).map(|(v, d)| v * d).collect())
+        });
+        assert!(residuals[1] > 1.0 && residuals[2] < 1e-12, "{residuals:?}");
+        let mut x = vec![ZERO; 30];
+        gmres.add_solution_to(&mut x);
+        assert!((0..30).all(|i| (x[i] * diagonal[i] - b[i]).norm() < 1e-12));
+    }
+}

@@ -1,0 +1,120 @@
+use std::ops::{Add, Mul, Sub};
+
+use super::Lanes;
+use crate::base::Complex;
+
+/// A vector of complex numbers.
+#[derive(Clone, Copy)]
+pub struct ComplexLanes<V> {
+    pub re: V,
+    pub im: V,
+}
+
+impl<V: Lanes> ComplexLanes<V> {
+    #[inline(always)]
+    pub fn splat(kind: V, value: Complex) -> Self {
+        Self { re: kind.splat(value.re), im: kind.splat(value.im) }
+    }
+
+    #[inline(always)]
+    pub fn zero(kind: V) -> Self {
+        Self::splat(kind, Complex::ZERO)
+    }
+
+    /// The first entries of `values`; missing ones are zero.
+    #[inline(always)]
+    pub fn load(kind: V, values: &[Complex]) -> Self {
+        let mut vector = Self::zero(kind);
+        for (lane, value) in values.iter().take(V::COUNT).enumerate() {
+            vector.re.lanes_mut()[lane] = value.re;
+            vector.im.lanes_mut()[lane] = value.im;
+        }
+        vector
+    }
+
+    /// Writes as many lanes as `values` has room for.
+    #[inline(always)]
+    pub fn store(self, values: &mut [Complex]) {
+        for (lane, value) in values.iter_mut().take(V::COUNT).enumerate() {
+            *value = Complex::new(self.re.lanes()[lane], self.im.lanes()[lane]);
+        }
+    }
+
+    #[inline(always)]
+    pub fn scale(self, factor: V) -> Self {
+        Self { re: self.re * factor, im: self.im * factor }
+    }
+
+    /// self + factor a
+    #[inline(always)]
+    pub fn plus_scaled(self, factor: V, a: Self) -> Self {
+        Self { re: self.re.plus_product(factor, a.re), im: self.im.plus_product(factor, a.im) }
+    }
+
+    /// self − factor a
+    #[inline(always)]
+    pub fn minus_scaled(self, factor: V, a: Self) -> Self {
+        Self { re: self.re.minus_product(factor, a.re), im: self.im.minus_product(factor, a.im) }
+    }
+
+    /// self + a b
+    #[inline(always)]
+    pub fn plus_product(self, a: Self, b: Self) -> Self {
+        Self {
+            re: self.re.plus_product(a.re, b.re).minus_product(a.im, b.im),
+            im: self.im.plus_product(a.re, b.im).plus_product(a.im, b.re),
+        }
+    }
+
+    /// self − a b
+    #[inline(always)]
+    pub fn minus_product(self, a: Self, b: Self) -> Self {
+        Self {
+            re: self.re.minus_product(a.re, b.re).plus_product(a.im, b.im),
+            im: self.im.minus_product(a.re, b.im).minus_product(a.im, b.re),
+        }
+    }
+
+    #[inline(always)]
+    pub fn inverse(self) -> Self {
+        let scale = self.re.splat(1.0) / (self.re * self.re).plus_product(self.im, self.im);
+        Self { re: self.re * scale, im: self.re.splat(0.0).minus_product(self.im, scale) }
+    }
+
+    /// The sum of the lanes of each of two vectors.
+    #[inline(always)]
+    pub fn sums(a: Self, b: Self) -> [Complex; 2] {
+        let sums = V::sums([a.re, a.im, b.re, b.im]);
+        [Complex::new(sums[0], sums[1]), Complex::new(sums[2], sums[3])]
+    }
+}
+
+impl<V: Lanes> Add for ComplexLanes<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { re: self.re + other.re, im: self.im + other.im }
+    }
+}
+
+impl<V: Lanes> Sub for ComplexLanes<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn sub(self, other: Self) -> Self {
+        Self { re: self.re - other.re, im: self.im - other.im }
+    }
+}
+
+impl<V: Lanes> Mul for ComplexLanes<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn mul(self, other: Self) -> Self {
+        Self {
+            re: (self.re * other.re).minus_product(self.im, other.im),
+            im: (self.re * other.im).plus_product(self.im, other.re),
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Vectors of `f64` lanes, with the instruction set chosen at run time.
+//!
+//! Code that is generic over [`Lanes`] gets that instruction set only where it is inlined into
+//! [`Lanes::accelerate`], so kernels are `#[inline(always)]` and use plain loops.
+
+mod complex;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::ops::{Add, Div, Mul, Sub};
+
+pub use complex::ComplexLanes;
+use portable::Portable;
+
+use crate::base::{Result, bail};
+
+/// A vector of real numbers. Holding one proves that the processor can compute with it.
+pub trait Lanes:
+    Copy
+    + Send
+    + Sync
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + Mul<Output = Self>
+    + Div<Output = Self>
+{
+    const COUNT: usize;
+
+    /// A vector of the same kind, with `value` in every lane.
+    fn splat(self, value: f64) -> Self;
+    fn lanes(&self) -> &[f64];
+    fn lanes_mut(&mut self) -> &mut [f64];
+    /// self + a b
+    fn plus_product(self, a: Self, b: Self) -> Self;
+    /// self − a b
+    fn minus_product(self, a: Self, b: Self) -> Self;
+    /// The sum of the lanes of each of four vectors.
+    fn sums(vectors: [Self; 4]) -> [f64; 4];
+    /// Runs `work` in a function compiled for this instruction set.
+    fn accelerate<R>(self, work: impl FnOnce() -> R) -> R;
+}
+
+/// Work that can run on any kind of vector.
+pub trait Kernel {
+    type Output;
+
+    fn run<V: Lanes>(self, zero: V) -> Self::Output;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Simd {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(pulp::x86::V3),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(pulp::x86::V4),
+}
+
+impl Simd {
+    /// The paths that this processor has, narrowest first.
+    pub fn available() -> Vec<Self> {
+        let paths = [
+            Some(Self::Portable),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V3::try_new().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            pulp::x86::V4::try_new().map(Self::Avx512),
+        ];
+        paths.into_iter().flatten().collect()
+    }
+
+    /// The path named by `KGSCRIPT_SIMD`, or else the widest that `items` fill exactly.
+    pub fn select(items: usize) -> Result<Self> {
+        let paths = Self::available();
+        let Ok(name) = std::env::var("KGSCRIPT_SIMD") else {
+            let suits = |path: &Self| path.lanes() <= 4 || items.is_multiple_of(path.lanes());
+            return Ok(paths.into_iter().rfind(suits).unwrap_or(Self::Portable));
+        };
+        match paths.iter().find(|path| path.name() == name) {
+            Some(&path) => Ok(path),
+            None => {
+                let names: Vec<_> = paths.iter().map(|path| path.name()).collect();
+                bail!("KGSCRIPT_SIMD is `{name}`, but this processor has {}", names.join(", "))
+            }
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.lanes() {
+            8 => "avx512",
+            4 => "avx2",
+            _ => "portable",
+        }
+    }
+
+    pub fn lanes(self) -> usize {
+        match self {
+            Self::Portable => 2,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => 4,
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => 8,
+        }
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Portable => kernel.run(Portable([0.0; 2])),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => x86::run(simd, kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => x86::run(simd, kernel),
+        }
+    }
+}
