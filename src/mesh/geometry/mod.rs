@@ -1,0 +1,166 @@
+//! Regions of the plane, bounded by straight sides and elliptic arcs.
+
+mod boolean;
+mod fillet;
+mod side;
+
+use std::f64::consts::{FRAC_PI_2, TAU};
+
+pub use boolean::Operation;
+use nalgebra::Matrix2;
+pub use side::{Arc, Side};
+
+use super::{Contact, Ellipse, Point, UNNAMED, bounds, check_point, first_crossing, place};
+use crate::base::text::unknown;
+use crate::base::{Error, Result, bail, ensure};
+
+pub const MAX_SIDES: usize = 20_000;
+
+/// Edges in a whole circle, at the least: keeps the force within about 6e-4 of the curve's.
+const CIRCLE_EDGES: f64 = 64.0;
+
+/// Closed loops of sides, each with the region on its left.
+#[derive(Clone)]
+pub struct Region {
+    pub loops: Vec<Vec<Side>>,
+}
+
+impl Region {
+    /// With sides named `bottom`, `right`, `top` and `left`.
+    pub fn rectangle([x0, x1]: [f64; 2], [y0, y1]: [f64; 2]) -> Result<Self> {
+        ensure!(x0 < x1 && y0 < y1, "`x` and `y` must each run from a lower to a higher value");
+        let corners = [[x0, y0], [x1, y0], [x1, y1], [x0, y1]].map(Point::from);
+        Self::polygon(&corners, &["bottom", "right", "top", "left"].map(String::from))
+    }
+
+    pub fn ellipse(centre: Point, [a, b]: [f64; 2]) -> Result<Self> {
+        ensure!(a.min(b) > 0.0, "a radius must be positive, not {}", a.min(b));
+        let ellipse = Ellipse { centre, axes: Matrix2::new(a, 0.0, 0.0, b) };
+        let tips = [[a, 0.0], [0.0, b], [-a, 0.0], [0.0, -b]].map(|tip| centre + Point::from(tip));
+        let quarter = |k: usize| {
+            let from = k as f64 * FRAC_PI_2;
+            let arc = Some(Arc { ellipse, from, sweep: FRAC_PI_2, step: TAU / CIRCLE_EDGES });
+            Side { start: tips[k], end: tips[(k + 1) % 4], arc, name: UNNAMED.into() }
+        };
+        Self::new(vec![(0..4).map(quarter).collect()])
+    }
+
+    /// Side k, from corner k to the next, takes `names[k]`. The first corner may be repeated last.
+    pub fn polygon(corners: &[Point], names: &[String]) -> Result<Self> {
+        check_side_count(corners.len() as f64)?;
+        corners.iter().try_for_each(|&corner| check_point(corner))?;
+        let [low, high] = bounds(corners.iter().copied());
+        let side = |k: usize| {
+            let name = names.get(k).map_or(UNNAMED, String::as_str).into();
+            Side { start: corners[k], end: corners[(k + 1) % corners.len()], arc: None, name }
+        };
+        let has_length = |side: &Side| side.length() > 1e-12 * (high - low).norm();
+        let sides: Vec<_> = (0..corners.len()).map(side).filter(has_length).collect();
+        ensure!(sides.len() >= 3, "a polygon needs 3 different corners, and has {}", sides.len());
+        ensure!(
+            names.is_empty() || names.len() == sides.len(),
+            "the polygon has {} sides, but {} names",
+            sides.len(),
+            names.len()
+        );
+        let starts: Vec<_> = sides.iter().map(|side| side.start).collect();
+        let edges: Vec<_> = (0..starts.len()).map(|k| [k, (k + 1) % starts.len()]).collect();
+        if let Some(point) = first_crossing(&starts, &edges, Contact::Forbidden) {
+            bail!("the outline crosses or touches itself at {}", place(point));
+        }
+        let region = Self::new(vec![sides])?;
+        Ok(if region.area() < 0.0 { region.reversed() } else { region })
+    }
+
+    fn new(loops: Vec<Vec<Side>>) -> Result<Self> {
+        let region = Self { loops };
+        check_side_count(region.sides().count() as f64)?;
+        region.sides().try_for_each(|side| check_point(side.start))?;
+        let floor = region.sides().map(|side| 1e-9 * side.start.norm()).fold(1e-12, f64::max);
+        ensure!(region.extent() > floor, "the region is too small to compute with, where it lies");
+        Ok(region)
+    }
+
+    pub fn sides(&self) -> impl Iterator<Item = &Side> {
+        self.loops.iter().flatten()
+    }
+
+    pub fn area(&self) -> f64 {
+        let origin = self.loops[0][0].start;
+        self.sides().map(|side| side.swept_area(origin)).sum()
+    }
+
+    pub fn extent(&self) -> f64 {
+        let [low, high] = bounds(self.sides().flat_map(Side::polyline));
+        (high - low).norm()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let mut names = vec![];
+        self.sides().for_each(|side| _ = super::index_or_push(&mut names, &side.name));
+        names
+    }
+
+    pub fn contains(&self, point: Point) -> bool {
+        self.sides().map(|side| side.angle_from(point)).sum::<f64>() > TAU / 2.0
+    }
+
+    /// x → `linear` x + `shift`
+    pub fn transformed(&self, linear: Matrix2<f64>, shift: Point) -> Result<Self> {
+        let stretches = linear.singular_values();
+        ensure!(stretches.min() > 1e-9 * stretches.max(), "the scale factors flatten the region");
+        let moved =
+            |sides: &Vec<Side>| sides.iter().map(|side| side.transformed(linear, shift)).collect();
+        let region = Self::new(self.loops.iter().map(moved).collect())?;
+        Ok(if linear.determinant() < 0.0 { region.reversed() } else { region })
+    }
+
+    /// The union of `count` copies, each `step` beyond the last.
+    pub fn repeated(
+        &self,
+        count: usize,
+        step: Point,
+        monitor: &dyn crate::base::Monitor,
+    ) -> Result<Self> {
+        ensure!(count >= 1, "`count` must be at least 1");
+        check_side_count(count as f64 * self.sides().count() as f64)?;
+        if count == 1 {
+            return Ok(self.clone());
+        }
+        let first = self.repeated(count / 2, step, monitor)?;
+        let rest = self.repeated(count - count / 2, step, monitor)?;
+        let rest = rest.transformed(Matrix2::identity(), step * (count / 2) as f64)?;
+        first.combine(Operation::Union, &rest, monitor)
+    }
+
+    /// Gives `name` to the sides for which `chosen` is true.
+    pub fn named(&self, name: &str, chosen: &[bool]) -> Result<Self> {
+        ensure!(!name.is_empty(), "a name cannot be empty");
+        ensure!(chosen.contains(&true), "no side was chosen for `{name}`");
+        let mut region = self.clone();
+        let sides = region.loops.iter_mut().flatten().zip(chosen);
+        sides.filter(|(_, chosen)| **chosen).for_each(|(side, _)| side.name = name.into());
+        Ok(region)
+    }
+
+    /// Which sides have this name.
+    pub fn sides_named(&self, name: &str) -> Result<Vec<bool>> {
+        let chosen: Vec<_> = self.sides().map(|side| &*side.name == name).collect();
+        ensure!(chosen.contains(&true), "{}", unknown("side", name, &self.names()));
+        Ok(chosen)
+    }
+
+    fn reversed(&self) -> Self {
+        let reverse = |sides: &Vec<Side>| sides.iter().rev().map(Side::reversed).collect();
+        Self { loops: self.loops.iter().map(reverse).collect() }
+    }
+}
+
+fn check_side_count(sides: f64) -> Result<()> {
+    if sides <= MAX_SIDES as f64 {
+        return Ok(());
+    }
+    Err(Error::TooLarge(format!(
+        "an outline of {sides} sides is past the limit of {MAX_SIDES}; use fewer points or copies"
+    )))
+}

@@ -1,0 +1,133 @@
+//! Frontal Delaunay refinement (Rebay's point placement) inside a fixed outline, then smoothing.
+
+use std::collections::{HashMap, HashSet, VecDeque};
+
+use spade::handles::{FixedVertexHandle, VertexHandle};
+use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
+
+use super::Outline;
+use super::size_field::SizeField;
+use crate::base::{Monitor, Result, bail, ensure, invalid};
+use crate::mesh::quality::roundness;
+use crate::mesh::{Cell, Contact, Mesh, Point, check_cell_count, first_crossing, left_of, place};
+
+type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
+
+/// A triangle is small enough with this circumradius per size; an equilateral one has 0.577.
+const RADIUS: f64 = 0.76;
+const SMOOTHING_PASSES: usize = 3;
+
+pub fn fill(outline: &Outline, field: &SizeField, monitor: &dyn Monitor) -> Result<Mesh> {
+    if let Some(point) = first_crossing(&outline.nodes, &outline.edges, Contact::Forbidden) {
+        bail!("the outline crosses or touches itself at {}", place(point));
+    }
+    let vertices = outline.nodes.iter().map(|&node| vertex(node)).collect();
+    let mut crossed = false;
+    let mut delaunay =
+        Delaunay::try_bulk_load_cdt(vertices, outline.edges.clone(), |_| crossed = true)
+            .map_err(|error| invalid!("the outline cannot be meshed: {error}"))?;
+    let whole = !crossed && delaunay.num_vertices() == outline.nodes.len();
+    ensure!(whole, "the outline crosses or touches itself");
+
+    // A new node can remove edges before the front reaches them, so pass until nothing changes.
+    let cells = loop {
+        let nodes = delaunay.num_vertices();
+        let cells = advance(&mut delaunay, outline, field, monitor)?;
+        if delaunay.num_vertices() == nodes {
+            break cells;
+        }
+    };
+    let mut nodes: Vec<Point> = delaunay.vertices().map(position).collect();
+    smooth(&mut nodes, &cells, outline.nodes.len());
+    let labels: HashMap<_, _> = outline.edges.iter().zip(&outline.labels).collect();
+    Mesh::new(nodes, cells, &outline.names, |edge| {
+        labels.get(&edge).map(|&&label| label).unwrap_or_default()
+    })
+}
+
+fn vertex(point: Point) -> Point2<f64> {
+    spade::mitigate_underflow(Point2::new(point.x, point.y))
+}
+
+fn position<E, U, F>(vertex: VertexHandle<Point2<f64>, E, U, F>) -> Point {
+    Point::new(vertex.position().x, vertex.position().y)
+}
+
+/// Floods the inside from the outline, splitting triangles that are too large. Returns those met.
+fn advance(
+    delaunay: &mut Delaunay,
+    outline: &Outline,
+    field: &SizeField,
+    monitor: &dyn Monitor,
+) -> Result<Vec<Cell>> {
+    let handle = FixedVertexHandle::from_index;
+    let mut front: VecDeque<[usize; 2]> = outline.edges.iter().copied().collect();
+    let (mut cells, mut met) = (vec![], HashSet::new());
+    while let Some([a, b]) = front.pop_front() {
+        let Some(edge) = delaunay.get_edge_from_neighbors(handle(a), handle(b)) else { continue };
+        let Some(apex) = edge.opposite_vertex() else { continue };
+        let mut c = apex.index();
+        if met.contains(&sorted([a, b, c])) {
+            continue;
+        }
+        let corners = [edge.from(), edge.to(), apex].map(position);
+        if let Some(point) = next_node(delaunay, corners, field) {
+            monitor.check()?;
+            check_cell_count(2.0 * delaunay.num_vertices() as f64)?;
+            let inserted = delaunay.insert_with_hint(vertex(point), handle(a));
+            c = inserted
+                .map_err(|error| invalid!("meshing failed near {}: {error}", place(point)))?
+                .index();
+        }
+        met.insert(sorted([a, b, c]));
+        cells.push(Cell::Triangle([a, b, c]));
+        let open = |&[from, to]: &[usize; 2]| !delaunay.exists_constraint(handle(from), handle(to));
+        front.extend([[c, b], [a, c]].into_iter().filter(open));
+    }
+    Ok(cells)
+}
+
+fn sorted(mut corners: [usize; 3]) -> [usize; 3] {
+    corners.sort_unstable();
+    corners
+}
+
+/// A node that makes a triangle of the wanted size on the edge a–b, if a–b–c is too large. It lies
+/// between the edge and the circumcentre, where no other node can be near.
+fn next_node(delaunay: &Delaunay, [a, b, c]: [Point; 3], field: &SizeField) -> Option<Point> {
+    let (middle, half) = ((a + b) / 2.0, (b - a).norm() / 2.0);
+    let inward = left_of(b - a).normalize();
+    let to_centre = (c - a).dot(&(c - b)) / (2.0 * (c - a).dot(&inward));
+    let size = field.at(middle + inward * half);
+    if to_centre.hypot(half) <= RADIUS * size || to_centre < 0.4 * half {
+        return None;
+    }
+    let side = size.clamp(1.3 * half, 3.0 * half);
+    let height = (side * side - half * half).sqrt().min(to_centre);
+    // Keep clear of walls: the path to a little beyond the node must be free.
+    let [from, to] = [0.01, 1.35].map(|fraction| vertex(middle + inward * (fraction * height)));
+    let spaced = height.hypot(half) > 0.4 * size;
+    (spaced && !delaunay.intersects_constraint(from, to)).then(|| middle + inward * height)
+}
+
+/// Moves each inner node to the mean of its neighbours, where that improves its worst triangle.
+fn smooth(nodes: &mut [Point], cells: &[Cell], first_inner: usize) {
+    let mut around: Vec<Vec<Cell>> = vec![vec![]; nodes.len()];
+    for cell in cells {
+        cell.corners().iter().for_each(|&node| around[node].push(*cell));
+    }
+    for _ in 0..SMOOTHING_PASSES {
+        for (node, cells) in around.iter().enumerate().skip(first_inner) {
+            let worst = |nodes: &[Point]| {
+                cells.iter().map(|&cell| roundness(cell, nodes)).fold(1.0, f64::min)
+            };
+            let (before, original) = (worst(nodes), nodes[node]);
+            let mean =
+                cells.iter().map(|cell| cell.middle(nodes)).sum::<Point>() / cells.len() as f64;
+            nodes[node] = original + (mean - original) * 1.5;
+            if worst(nodes) < before {
+                nodes[node] = original;
+            }
+        }
+    }
+}
