@@ -1,0 +1,19 @@
+//! The model: (δ + iS) h + c·∇h = δ Σ κₘ Wₘ eₘ, its velocity rules and its boundary laws.
+
+mod boundary;
+mod conditions;
+mod drive;
+mod gas;
+mod laws;
+pub mod moments;
+pub mod quadrature;
+mod reflection;
+mod velocities;
+
+pub use boundary::{Boundary, Coordinate, GasState, Motion, Velocity, dot};
+pub use conditions::Conditions;
+pub use drive::{Drive, EDGE_MODES, EdgeDrive, Motions, legendre};
+pub use gas::{Gas, Physical};
+pub use laws::{Law, Laws};
+pub use reflection::reflection;
+pub use velocities::{MAX_DIRECTIONS, MAX_SPEEDS, PolarChoice, PolarRule, Spacing};
