@@ -1,0 +1,20 @@
+//! Shape design: free-form deformation, numbers that carry gradients, and the optimiser.
+
+mod check;
+mod ffd;
+mod lattice;
+mod number;
+mod optimise;
+mod restore;
+mod search;
+mod shape;
+mod spline;
+pub mod stored;
+
+pub use check::{check_gradient, gradient};
+pub use ffd::Design;
+pub use lattice::{Lattice, Mirror};
+pub use number::Number;
+pub use optimise::{Goal, Optimisation, Optimum};
+pub use search::{Algorithm, Landscape, Next, Outcome, Record, Sample, Search, Status};
+pub use shape::{Body, Shape};

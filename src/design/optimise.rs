@@ -1,0 +1,175 @@
+//! Shape optimisation: the search over a design, with remeshing, checkpoints and a final check.
+
+use std::sync::Arc;
+
+use super::shape::Purpose;
+use super::stored::Checkpoint;
+use super::{Algorithm, Design, Landscape, Next, Number, Outcome, Record, Sample, Search, Shape};
+use crate::base::text::significant;
+use crate::base::{Error, Monitor, Result, ensure};
+use crate::solver::Flow;
+
+/// Fractions of a cell's roundness: the design is meshed anew once the best shape has kept less
+/// than the first, and no shape is solved that has kept less than the second.
+const REMESH_BELOW: f64 = 0.06;
+const REJECT_BELOW: f64 = 0.015;
+
+/// A larger relative change on the fresh mesh draws a warning.
+const TRUSTED: f64 = 0.05;
+
+/// Gives the objective, then the constraints: real and finite.
+pub type Goal<'a> = &'a dyn Fn(&Shape) -> Result<Vec<Number>>;
+
+pub struct Optimisation<'a> {
+    pub goal: Goal<'a>,
+    pub algorithm: Algorithm,
+    /// The first move of a control point, in the mesh's units.
+    pub step: Option<f64>,
+    pub max_evaluations: usize,
+    pub tol: f64,
+    pub remesh: bool,
+    pub verify: bool,
+    /// Called after each evaluation.
+    pub save: &'a dyn Fn(&Checkpoint) -> Result<()>,
+}
+
+pub struct Optimum {
+    pub design: Design,
+    pub outcome: Outcome,
+    pub remeshes: usize,
+    /// The optimum on a fresh, finer mesh, and its objective there.
+    pub fresh: Option<(Shape, f64)>,
+}
+
+struct Terrain<'a> {
+    settings: &'a Optimisation<'a>,
+    design: Design,
+    flows: Vec<Arc<Flow>>,
+    remeshes: usize,
+    started: bool,
+    monitor: &'a dyn Monitor,
+}
+
+impl Optimisation<'_> {
+    pub fn run(&self, from: Checkpoint, monitor: &dyn Monitor) -> Result<Optimum> {
+        let Checkpoint { design, history, remeshes, status } = from;
+        let search = Search {
+            algorithm: self.algorithm,
+            limits: design.limits(),
+            units: vec![design.unit(); design.values.len()],
+            step: self.step.map_or(0.2, |step| step / design.unit()),
+            max_evaluations: self.max_evaluations,
+            tol: self.tol,
+        };
+        let start = design.values.clone();
+        let mut terrain =
+            Terrain { settings: self, design, flows: vec![], remeshes, started: false, monitor };
+        let outcome = match status {
+            Some(status) => Outcome { best: terrain.sample(&start)?, history, status },
+            None => search.run(&mut terrain, &start, history, monitor)?,
+        };
+        let (design, remeshes) = (terrain.design.at(&outcome.best.point)?, terrain.remeshes);
+        drop(terrain);
+        let (history, status) = (outcome.history.clone(), Some(outcome.status));
+        (self.save)(&Checkpoint { design: design.clone(), history, remeshes, status })?;
+        let fresh =
+            if self.verify { self.verify(&design, outcome.best.values[0], monitor)? } else { None };
+        Ok(Optimum { design, outcome, remeshes, fresh })
+    }
+
+    fn verify(
+        &self,
+        design: &Design,
+        objective: f64,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<(Shape, f64)>> {
+        let purpose = Purpose { gradients: false, strict: false };
+        let again = design.remeshed(2, monitor).and_then(|fresh| {
+            let shape = Shape::of(&fresh)?;
+            Ok((shape.clone(), shape.evaluate(purpose, &[], self.goal)?.values[0]))
+        });
+        match again {
+            Ok((shape, value)) => {
+                if (value - objective).abs() > TRUSTED * objective.abs() + 1e-12 {
+                    let [own, fresh] = [objective, value].map(|value| significant(value, 5));
+                    monitor.warn(&format!("the optimum depends on the mesh: its objective is {own}, but {fresh} on a fresh, finer mesh"));
+                }
+                Ok(Some((shape, value)))
+            }
+            Err(Error::Interrupted) => Err(Error::Interrupted),
+            // The optimum is too dear to lose over its check.
+            Err(error) => {
+                monitor.check()?;
+                monitor.warn(&format!("the optimum could not be checked on a fresh mesh: {error}"));
+                Ok(None)
+            }
+        }
+    }
+}
+
+impl Landscape for Terrain<'_> {
+    fn sample(&mut self, point: &[f64]) -> Result<Sample> {
+        let shape = Shape::of(&self.design.at(point)?)?;
+        let first = !std::mem::replace(&mut self.started, true);
+        if !first && shape.mesh.kept_roundness() < REJECT_BELOW {
+            return Err(Error::Tangled("the change of shape squashes the mesh".into()));
+        }
+        let evaluation = shape.evaluate(
+            Purpose { gradients: true, strict: false },
+            &self.flows,
+            self.settings.goal,
+        )?;
+        ensure!(
+            !first || evaluation.gradients[0].is_some(),
+            "the objective does not depend on the shape; compute it from the closure's argument, as in |shape| abs2(solve(shape, setup).force)"
+        );
+        let gradients: Vec<_> = evaluation
+            .gradients
+            .into_iter()
+            .map(|slopes| slopes.unwrap_or_else(|| vec![0.0; point.len()]))
+            .collect();
+        let broken =
+            gradients.iter().position(|slopes| slopes.iter().any(|slope| !slope.is_finite()));
+        let name = broken
+            .map(|k| if k == 0 { "the objective".into() } else { format!("constraint value {k}") });
+        ensure!(
+            name.is_none(),
+            "{} has no finite gradient at this shape",
+            name.unwrap_or_default()
+        );
+        self.flows = evaluation.flows;
+        Ok(Sample { point: point.to_vec(), values: evaluation.values, gradients })
+    }
+
+    fn reached(
+        &mut self,
+        best: &Sample,
+        history: &[Record],
+        evaluations_left: usize,
+    ) -> Result<Next> {
+        let design = self.design.at(&best.point)?;
+        let mut next = Next::Continue;
+        if self.settings.remesh
+            && evaluations_left > 4
+            && design.mesh()?.kept_roundness() < REMESH_BELOW
+        {
+            match design.remeshed(1, self.monitor) {
+                Ok(fresh) => {
+                    (self.design, self.remeshes, next) = (fresh, self.remeshes + 1, Next::Restart)
+                }
+                Err(Error::Interrupted) => return Err(Error::Interrupted),
+                Err(error) => self
+                    .monitor
+                    .warn(&format!("remeshing failed, so the deformed mesh stays: {error}")),
+            }
+        }
+        let (design, history) = (self.design.at(&best.point)?, history.to_vec());
+        (self.settings.save)(&Checkpoint {
+            design,
+            history,
+            remeshes: self.remeshes,
+            status: None,
+        })?;
+        Ok(next)
+    }
+}

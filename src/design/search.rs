@@ -1,0 +1,413 @@
+//! Drives NLopt, and keeps its own record of the best valid point.
+//!
+//! NLopt sees variables and functions scaled to about 1, so the user's units do not matter. Its
+//! own result is never used: it can report success at an invalid or infeasible point.
+
+use std::cell::RefCell;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use nlopt::{Nlopt, SuccessState, Target};
+use serde::{Deserialize, Serialize};
+
+use super::restore::feasible_point;
+use crate::base::{Error, Monitor, Progress, Result, ensure, invalid};
+
+/// A scaled constraint below this is met.
+const FEASIBLE: f64 = 1e-6;
+/// Evaluations kept back for steps into the feasible region.
+const RESERVE: usize = 2;
+/// Invalid trial points in a row, after which the search gives up.
+const MAX_REJECTED: usize = 40;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Algorithm {
+    Mma,
+    Slsqp,
+    Cobyla,
+    Bobyqa,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Status {
+    Converged,
+    EvaluationLimit,
+    NoProgress,
+    Infeasible,
+}
+
+/// The objective, then the constraints, at a point. A method without derivatives has no gradients.
+#[derive(Clone)]
+pub struct Sample {
+    pub point: Vec<f64>,
+    pub values: Vec<f64>,
+    pub gradients: Vec<Vec<f64>>,
+}
+
+/// One evaluation: the objective, and the largest constraint if that is positive.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub struct Record {
+    pub objective: f64,
+    pub violation: f64,
+}
+
+#[derive(PartialEq)]
+pub enum Next {
+    Continue,
+    /// The functions have changed a little, so earlier values no longer compare.
+    Restart,
+}
+
+pub trait Landscape {
+    /// `Error::Tangled` marks a point to back away from.
+    fn sample(&mut self, point: &[f64]) -> Result<Sample>;
+
+    /// Called after each evaluation.
+    fn reached(
+        &mut self,
+        _best: &Sample,
+        _history: &[Record],
+        _evaluations_left: usize,
+    ) -> Result<Next> {
+        Ok(Next::Continue)
+    }
+}
+
+pub struct Search {
+    pub algorithm: Algorithm,
+    pub limits: Vec<[f64; 2]>,
+    /// For each variable, a change that matters.
+    pub units: Vec<f64>,
+    /// The first step, in those units.
+    pub step: f64,
+    pub max_evaluations: usize,
+    /// The relative change of the objective at which it has converged.
+    pub tol: f64,
+}
+
+pub struct Outcome {
+    pub best: Sample,
+    pub history: Vec<Record>,
+    pub status: Status,
+}
+
+enum Stop {
+    Limit,
+    Stuck,
+    Restart,
+    Failed(Error),
+}
+
+struct State<'a> {
+    search: &'a Search,
+    landscape: &'a mut dyn Landscape,
+    monitor: &'a dyn Monitor,
+    scales: Vec<f64>,
+    history: Vec<Record>,
+    last: Sample,
+    best: Sample,
+    /// The best point by a merit that forgives small violations.
+    promising: Sample,
+    /// The last trial point, if it was invalid.
+    rejected: Option<Vec<f64>>,
+    rejected_in_a_row: usize,
+    /// The evaluation count at the last invalid point.
+    last_rejection: Option<usize>,
+    stop: Option<Stop>,
+}
+
+impl Search {
+    /// Goes on from `start`, after the evaluations in `history`.
+    pub fn run(
+        &self,
+        landscape: &mut dyn Landscape,
+        start: &[f64],
+        history: Vec<Record>,
+        monitor: &dyn Monitor,
+    ) -> Result<Outcome> {
+        ensure!(self.max_evaluations >= 1, "`max_evaluations` must be at least 1");
+        ensure!(
+            self.step > 0.0 && self.tol >= 0.0,
+            "`step` must be positive, and `tol` not negative"
+        );
+        let inside = start.iter().zip(&self.limits).all(|(x, [low, high])| low <= x && x <= high);
+        ensure!(inside, "the starting point is outside its bounds");
+        let first = landscape.sample(start)?;
+        let mut state = State {
+            search: self,
+            landscape,
+            monitor,
+            scales: self.scales(&first),
+            history,
+            last: first.clone(),
+            best: first.clone(),
+            promising: first.clone(),
+            rejected: None,
+            rejected_in_a_row: 0,
+            last_rejection: None,
+            stop: None,
+        };
+        // Going on from a saved point repeats its evaluation, which counts once.
+        if state.history.is_empty() {
+            state.record(first)?;
+        }
+        let mut status = state.search()?;
+        state.restore()?;
+        let start = state.history[0];
+        if state.violation(&state.best) > FEASIBLE {
+            status = Status::Infeasible;
+        } else if status == Status::Converged
+            && start.violation == 0.0
+            && state.best.values[0] >= start.objective
+        {
+            status = Status::NoProgress;
+        }
+        Ok(Outcome { best: state.best, history: state.history, status })
+    }
+
+    /// How much each function changes over one unit, or failing that its size.
+    fn scales(&self, sample: &Sample) -> Vec<f64> {
+        let scale = |(k, value): (usize, &f64)| {
+            let slopes = sample.gradients.get(k).into_iter().flatten().zip(&self.units);
+            let change = slopes.fold(0.0, |sum: f64, (slope, unit)| sum.hypot(slope * unit));
+            // A function that starts flat, such as a squared deviation, has no slope to go by.
+            let candidates = [if change > 1e-6 * value.abs() { change } else { 0.0 }, value.abs()];
+            candidates.into_iter().find(|scale| scale.is_normal()).unwrap_or(1.0)
+        };
+        sample.values.iter().enumerate().map(scale).collect()
+    }
+}
+
+impl State<'_> {
+    fn violation(&self, sample: &Sample) -> f64 {
+        sample
+            .values
+            .iter()
+            .zip(&self.scales)
+            .skip(1)
+            .map(|(value, scale)| value / scale)
+            .fold(0.0, f64::max)
+    }
+
+    fn merit(&self, sample: &Sample) -> f64 {
+        sample.values[0] / self.scales[0] + 2.0 * self.violation(sample)
+    }
+
+    fn evaluations_left(&self) -> usize {
+        self.search.max_evaluations.saturating_sub(self.history.len())
+    }
+
+    fn record(&mut self, sample: Sample) -> Result<()> {
+        let (now, before) = (sample.values.len() - 1, self.scales.len() - 1);
+        ensure!(now == before, "the constraints gave {before} values at first, and now {now}");
+        let violation = sample.values[1..].iter().copied().fold(0.0, f64::max);
+        self.history.push(Record { objective: sample.values[0], violation });
+        let rank = |sample: &Sample| (self.violation(sample).max(FEASIBLE), sample.values[0]);
+        if rank(&sample) < rank(&self.best) {
+            self.best = sample.clone();
+        }
+        if self.merit(&sample) < self.merit(&self.promising) {
+            self.promising = sample.clone();
+        }
+        self.last = sample;
+        let (count, limit, left) =
+            (self.history.len(), self.search.max_evaluations, self.evaluations_left());
+        self.monitor.report(Progress::Evaluation { count, limit, best: self.best.values[0] });
+        if self.landscape.reached(&self.promising, &self.history, left)? == Next::Restart {
+            self.stop = Some(Stop::Restart);
+        }
+        Ok(())
+    }
+
+    fn needs_restoring(&self) -> bool {
+        !self.promising.gradients.is_empty() && self.violation(&self.promising) > 0.0
+    }
+
+    fn search(&mut self) -> Result<Status> {
+        loop {
+            let converged = self.stop.is_none() && self.run_nlopt()?;
+            let blocked = self.last_rejection.is_some_and(|count| count + 2 >= self.history.len());
+            match self.stop.take() {
+                Some(Stop::Failed(error)) => return Err(error),
+                Some(Stop::Limit) => return Ok(Status::EvaluationLimit),
+                Some(Stop::Restart) => {
+                    let sample = self.landscape.sample(&self.promising.point)?;
+                    (self.best, self.promising) = (sample.clone(), sample.clone());
+                    self.record(sample)?;
+                }
+                None if converged && !blocked => return Ok(Status::Converged),
+                None | Some(Stop::Stuck) => return Ok(Status::NoProgress),
+            }
+        }
+    }
+
+    /// Newton steps onto the constraints: SLSQP nears them from outside, and MMA by rounding.
+    fn restore(&mut self) -> Result<()> {
+        let mut from = self.promising.clone();
+        while !from.gradients.is_empty()
+            && self.violation(&from) > 0.0
+            && self.evaluations_left() > 0
+        {
+            let before = self.violation(&from);
+            let margins: Vec<_> =
+                self.scales[1..].iter().map(|scale| scale * (1e-9 + 0.05 * before)).collect();
+            from = match self.landscape.sample(&feasible_point(
+                &from,
+                &margins,
+                &self.search.limits,
+            )) {
+                Err(Error::Tangled(_)) => break,
+                other => other?,
+            };
+            let grazing = (f64::MIN_POSITIVE..=FEASIBLE).contains(&self.violation(&self.best));
+            if grazing
+                && self.violation(&from) == 0.0
+                && self.merit(&from) < self.merit(&self.best) + 10.0 * FEASIBLE
+            {
+                self.best = from.clone();
+            }
+            self.promising = from.clone();
+            self.record(from.clone())?;
+            if self.violation(&from) > 0.5 * before {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns whether NLopt met its tolerance.
+    fn run_nlopt(&mut self) -> Result<bool> {
+        let (search, constraints) = (self.search, self.scales.len() - 1);
+        let scaled = |of: &dyn Fn(usize) -> f64| {
+            (0..search.units.len()).map(|i| of(i) / search.units[i]).collect::<Vec<_>>()
+        };
+        self.last = self.promising.clone();
+        let mut x = scaled(&|i| self.last.point[i]);
+        let state = RefCell::new(self);
+        let objective = |x: &[f64], gradient: Option<&mut [f64]>, (): &mut ()| {
+            let mut value = [0.0];
+            state.borrow_mut().answer(x, 0, &mut value, gradient);
+            value[0]
+        };
+        let algorithm = match search.algorithm {
+            Algorithm::Mma => nlopt::Algorithm::Mma,
+            Algorithm::Slsqp => nlopt::Algorithm::Slsqp,
+            Algorithm::Cobyla => nlopt::Algorithm::Cobyla,
+            Algorithm::Bobyqa => nlopt::Algorithm::Bobyqa,
+        };
+        let mut nlopt = Nlopt::new(algorithm, x.len(), objective, Target::Minimize, ());
+        let constrain =
+            |values: &mut [f64], x: &[f64], gradients: Option<&mut [f64]>, (): &mut ()| {
+                state.borrow_mut().answer(x, 1, values, gradients);
+            };
+        let mut settings = vec![
+            nlopt.set_lower_bounds(&scaled(&|i| search.limits[i][0])),
+            nlopt.set_upper_bounds(&scaled(&|i| search.limits[i][1])),
+            nlopt.set_initial_step(&scaled(&|i| {
+                (search.step * search.units[i])
+                    .min((search.limits[i][1] - search.limits[i][0]) / 2.0)
+            })),
+            nlopt.set_ftol_rel(search.tol),
+            nlopt.set_xtol_abs1(1e-7),
+            nlopt.set_stopval(-f64::MAX),
+            // Only a backstop: repeated and invalid points count here too.
+            nlopt.set_maxeval(
+                search.max_evaluations.saturating_mul(2 * MAX_REJECTED).min(1 << 30) as u32
+            ),
+        ];
+        if constraints > 0 {
+            settings.push(nlopt.add_inequality_mconstraint(
+                constraints,
+                constrain,
+                (),
+                &vec![FEASIBLE; constraints],
+            ));
+        }
+        settings
+            .into_iter()
+            .try_for_each(|setting| setting.map(drop))
+            .map_err(|error| invalid!("NLopt refused the problem: {error:?}"))?;
+        Ok(matches!(
+            nlopt.optimize(&mut x),
+            Ok((SuccessState::FtolReached | SuccessState::XtolReached | SuccessState::Success, _))
+        ))
+    }
+
+    /// Fills in the scaled functions from index `first` on.
+    fn answer(
+        &mut self,
+        x: &[f64],
+        first: usize,
+        values: &mut [f64],
+        gradients: Option<&mut [f64]>,
+    ) {
+        if self.stop.is_none() {
+            // A panic must not cross NLopt's C frames.
+            let visited = catch_unwind(AssertUnwindSafe(|| self.visit(x)));
+            if let Err(error) = visited.unwrap_or_else(|_| {
+                Err(invalid!("internal error in an evaluation; please report it"))
+            }) {
+                self.stop = Some(Stop::Failed(error));
+            }
+        }
+        // An invalid point is made to look worse than any seen, so that the step is shortened.
+        let (sample, penalty) = match self.rejected {
+            Some(_) => (&self.promising, 1.0),
+            None => (&self.last, 0.0),
+        };
+        for (k, value) in (first..).zip(values.iter_mut()) {
+            let scaled = sample.values[k] / self.scales[k];
+            *value = match (&self.stop, k) {
+                // The only way to stop NLopt from inside: a feasible point below its stop value.
+                (Some(_), 0) => f64::NEG_INFINITY,
+                (Some(_), _) => -1.0,
+                (None, 0) => scaled + penalty,
+                (None, _) => scaled * if scaled > 0.0 { 1.0 + penalty } else { 1.0 },
+            };
+        }
+        for (k, row) in (first..).zip(gradients.into_iter().flat_map(|all| all.chunks_mut(x.len())))
+        {
+            let slopes = sample.gradients[k].iter().zip(&self.search.units);
+            row.iter_mut()
+                .zip(slopes)
+                .for_each(|(entry, (slope, unit))| *entry = slope * unit / self.scales[k]);
+        }
+    }
+
+    fn visit(&mut self, x: &[f64]) -> Result<()> {
+        self.monitor.check()?;
+        let bounded = x.iter().zip(&self.search.units).zip(&self.search.limits);
+        let point: Vec<f64> =
+            bounded.map(|((x, unit), [low, high])| (x * unit).clamp(*low, *high)).collect();
+        let same = |other: &[f64]| {
+            (0..x.len()).all(|i| (point[i] - other[i]).abs() <= 1e-13 * self.search.units[i])
+        };
+        if self.rejected.as_deref().is_some_and(same) {
+            return Ok(());
+        }
+        self.rejected = None;
+        if same(&self.last.point) {
+            return Ok(());
+        }
+        if point.iter().any(|x| x.is_nan()) || self.rejected_in_a_row >= MAX_REJECTED {
+            self.stop = Some(Stop::Stuck);
+            return Ok(());
+        }
+        let far = self.violation(&self.promising) > FEASIBLE;
+        let reserve = if self.needs_restoring() { if far { RESERVE } else { 1 } } else { 0 };
+        if self.evaluations_left() <= reserve {
+            self.stop = Some(Stop::Limit);
+            return Ok(());
+        }
+        match self.landscape.sample(&point) {
+            Err(Error::Tangled(_)) => {
+                (self.rejected, self.last_rejection) = (Some(point), Some(self.history.len()));
+                self.rejected_in_a_row += 1;
+                Ok(())
+            }
+            sample => {
+                self.rejected_in_a_row = 0;
+                self.record(sample?)
+            }
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! A mesh that knows its design, so that numbers taken from it carry gradients.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use super::{Design, Number};
+use crate::base::{Complex, Monitor, Result, ensure, invalid};
+use crate::kinetic::Motions;
+use crate::mesh::measure::{Measure, Moment, Segment};
+use crate::mesh::{Mesh, Point};
+use crate::solver::{Flow, Setup};
+
+#[derive(Clone)]
+pub struct Shape {
+    pub mesh: Mesh,
+    design: Option<Arc<Design>>,
+    trial: Option<Arc<Trial>>,
+}
+
+/// One evaluation of the user's functions.
+struct Trial {
+    /// Present where gradients are wanted.
+    id: Option<u64>,
+    strict: bool,
+    /// Flows to start from; those solved in this trial come last.
+    flows: Mutex<Vec<Arc<Flow>>>,
+}
+
+/// How to evaluate a design.
+#[derive(Clone, Copy)]
+pub(super) struct Purpose {
+    pub gradients: bool,
+    /// Solve well past the user's tolerance, as differences need.
+    pub strict: bool,
+}
+
+/// Values of the user's functions at one design.
+pub(super) struct Evaluation {
+    pub values: Vec<f64>,
+    /// None for a value that does not depend on the shape.
+    pub gradients: Vec<Option<Vec<f64>>>,
+    pub flows: Vec<Arc<Flow>>,
+}
+
+impl From<Mesh> for Shape {
+    fn from(mesh: Mesh) -> Self {
+        Self { mesh, design: None, trial: None }
+    }
+}
+
+impl Shape {
+    /// The design's present shape, without gradients.
+    pub fn of(design: &Design) -> Result<Self> {
+        Ok(Self { mesh: design.mesh()?, design: Some(Arc::new(design.clone())), trial: None })
+    }
+
+    pub(super) fn evaluate(
+        mut self,
+        purpose: Purpose,
+        earlier: &[Arc<Flow>],
+        functions: impl FnOnce(&Self) -> Result<Vec<Number>>,
+    ) -> Result<Evaluation> {
+        static NEXT: AtomicU64 = AtomicU64::new(0);
+        let id = purpose.gradients.then(|| NEXT.fetch_add(1, Ordering::Relaxed));
+        let trial =
+            Arc::new(Trial { id, strict: purpose.strict, flows: Mutex::new(earlier.to_vec()) });
+        self.trial = Some(trial.clone());
+        let numbers = functions(&self)?;
+        let flows = std::mem::take(&mut *trial.flows()).split_off(earlier.len());
+        let values = numbers.iter().map(|number| number.value.re).collect();
+        Ok(Evaluation {
+            values,
+            gradients: numbers.iter().map(|number| number.slopes(id?)).collect(),
+            flows,
+        })
+    }
+
+    pub fn detached(&self) -> Self {
+        Self { trial: None, ..self.clone() }
+    }
+
+    fn tracking(&self) -> Option<(u64, &Design)> {
+        Some((self.trial.as_ref()?.id?, self.design.as_deref()?))
+    }
+
+    /// The mesh, for something that cannot pass a gradient on.
+    pub fn untracked(&self, action: &str) -> Result<&Mesh> {
+        ensure!(
+            self.tracking().is_none(),
+            "{action} has no shape gradient, so an objective or constraint cannot use it; \
+             to only look at it, apply value(..) to the shape or flow first"
+        );
+        Ok(&self.mesh)
+    }
+
+    pub fn solve(&self, setup: &Setup, monitor: &dyn Monitor) -> Result<Arc<Flow>> {
+        let Some(trial) = &self.trial else {
+            let flow = Flow::solve(&self.mesh, setup, &[], monitor)?;
+            flow.warn_if_unresolved(monitor);
+            return Ok(Arc::new(flow));
+        };
+        let mut setup = setup.clone();
+        if trial.strict {
+            setup.tighten(&self.mesh);
+        }
+        let earlier = trial.flows().clone();
+        let flow = Arc::new(Flow::solve(&self.mesh, &setup, &earlier, monitor)?);
+        if earlier.is_empty() {
+            flow.warn_if_unresolved(monitor);
+        }
+        trial.flows().push(flow.clone());
+        Ok(flow)
+    }
+
+    /// Lets go of a flow's factors, unless gradients or later solves may want them.
+    pub fn finish(&self, flow: &Flow) {
+        if self.trial.is_none() {
+            flow.release_factors();
+        }
+    }
+
+    /// The force of a flow on this shape along a test motion.
+    pub fn force(&self, flow: &Flow, test: &Motions, monitor: &dyn Monitor) -> Result<Number> {
+        let force = Number::from(flow.force(test)?);
+        let Some((id, design)) = self.tracking() else { return Ok(force) };
+        Ok(force.with_gradient(id, design.pull_back_complex(&flow.force_gradient(test, monitor)?)))
+    }
+
+    pub fn measure(&self, measure: Measure) -> Number {
+        let number = Number::from(measure.value);
+        let Some((id, design)) = self.tracking() else { return number };
+        number.with_gradient(id, design.pull_back(&measure.gradient).into_iter().map(Complex::from))
+    }
+
+    pub fn body(&self, names: &[String]) -> Result<Body<'_>> {
+        let outline = self.mesh.body_outline(&self.mesh.boundaries(names)?)?;
+        Ok(Body { shape: self, origin: outline[0][0].1, outline })
+    }
+
+    /// See [`Design::second_differences`].
+    pub fn second_differences(&self) -> Result<Vec<Number>> {
+        let design = self
+            .design
+            .as_ref()
+            .ok_or_else(|| invalid!("this mesh comes from no design, so it has no lattice"))?;
+        let number = |row: Vec<f64>| {
+            let value =
+                Number::from(row.iter().zip(&design.values).map(|(a, x)| a * x).sum::<f64>());
+            match self.tracking() {
+                Some((id, _)) => value.with_gradient(id, row.into_iter().map(Complex::from)),
+                None => value,
+            }
+        };
+        Ok(design.second_differences().into_iter().map(number).collect())
+    }
+}
+
+impl Trial {
+    fn flows(&self) -> std::sync::MutexGuard<'_, Vec<Arc<Flow>>> {
+        self.flows.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// The solid that some boundaries enclose.
+pub struct Body<'a> {
+    shape: &'a Shape,
+    outline: Vec<Segment>,
+    /// A point nearby, so that a body far from zero loses no digits.
+    origin: Point,
+}
+
+impl Body<'_> {
+    fn moment(&self, moment: Moment) -> Number {
+        self.shape.measure(self.shape.mesh.moment(&self.outline, moment, self.origin))
+    }
+
+    pub fn area(&self) -> Number {
+        self.moment(Moment::Area)
+    }
+
+    pub fn centroid(&self) -> [Number; 2] {
+        let area = self.area();
+        [(Moment::X, self.origin.x), (Moment::Y, self.origin.y)]
+            .map(|(moment, origin)| &(&self.moment(moment) / &area) + &origin.into())
+    }
+
+    /// ∫x², ∫y² and ∫xy about the centroid.
+    pub fn second_moments(&self) -> [Number; 3] {
+        let [area, x, y] = [Moment::Area, Moment::X, Moment::Y].map(|moment| self.moment(moment));
+        [(Moment::Xx, &x, &x), (Moment::Yy, &y, &y), (Moment::Xy, &x, &y)]
+            .map(|(moment, a, b)| &self.moment(moment) - &(&(a * b) / &area))
+    }
+}
