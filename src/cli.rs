@@ -1,0 +1,215 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::base::invalid;
+use crate::base::text::unknown;
+use crate::repl;
+use crate::script::{
+    Cluster, Console, Failure, Session, Settings, Stop, bundled, display, thread_pool,
+};
+
+const FAILED: u8 = 1;
+const WRONG_CALL: u8 = 2;
+const INTERRUPTED: u8 = 130;
+
+/// Gas damping of vibrating micro-devices, from vacuum to continuum, with adjoint shape
+/// optimisation. Without a command, starts the REPL.
+#[derive(Parser)]
+#[command(version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    shared: Shared,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run a script
+    Run { file: PathBuf },
+    /// Run code and print its value
+    Eval {
+        #[arg(allow_hyphen_values = true)]
+        code: String,
+    },
+    /// Parse a script, and run nothing
+    Check { file: PathBuf },
+    /// Show the reference for a function or a topic, or list them all
+    Doc {
+        name: Option<String>,
+        /// Print the whole reference as Markdown
+        #[arg(long, conflicts_with = "name")]
+        markdown: bool,
+    },
+    /// List the bundled scripts, or print one
+    Examples { name: Option<String> },
+}
+
+#[derive(Args)]
+struct Shared {
+    /// Give a value to the script's param(NAME, ..)
+    #[arg(long, global = true, value_name = "NAME=VALUE", value_parser = assignment)]
+    set: Vec<(String, String)>,
+    /// The only folder that files are written to
+    #[arg(long, global = true, value_name = "DIR", default_value = "out")]
+    out: PathBuf,
+    /// Threads to use [default: one for each core]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Show no progress
+    #[arg(long, global = true)]
+    quiet: bool,
+    /// Stop with an error after this long
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    timeout: Option<Duration>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .filter(|(name, _)| !name.trim().is_empty())
+        .ok_or("expected NAME=VALUE")?;
+    Ok((name.trim().to_owned(), value.to_owned()))
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("expected a positive number of seconds")
+}
+
+/// A failure, with the exit status that it calls for.
+struct Exit(u8, String);
+
+impl From<Failure> for Exit {
+    fn from(Failure { report, stop }: Failure) -> Self {
+        match stop {
+            Some(Stop::ClosedPipe) => Self(0, String::new()),
+            Some(Stop::Interrupt) => Self(INTERRUPTED, report),
+            _ => Self(FAILED, report),
+        }
+    }
+}
+
+fn wrong_call(failure: impl Into<Failure>) -> Exit {
+    Exit(WRONG_CALL, failure.into().report)
+}
+
+/// Runs the `kgscript` program with the arguments of this process.
+pub fn main() -> ExitCode {
+    let Cli { command, shared } = Cli::parse();
+    let (cluster, refusal) =
+        match matches!(command, Some(Command::Run { .. } | Command::Eval { .. }))
+            .then(Cluster::join)
+        {
+            Some(Err(error)) => (None, Some(wrong_call(error))),
+            joined => (joined.and_then(Result::ok).flatten().map(Arc::new), None),
+        };
+    let console = Arc::new(Console::new(
+        shared.quiet,
+        cluster.as_ref().is_some_and(|cluster| !cluster.is_first()),
+    ));
+    watch(&console, shared.timeout);
+    let settings = Settings {
+        out: shared.out,
+        parameters: shared.set.into_iter().collect(),
+        console: console.clone(),
+        cluster,
+    };
+    let outcome = match (refusal, thread_pool(shared.threads.map_or(0, usize::from))) {
+        (Some(refusal), _) => Err(refusal),
+        (_, Err(error)) => Err(Failure::from(error).into()),
+        (_, Ok(pool)) => pool.install(|| execute(command, &settings)),
+    };
+    let unwritten = (console.stop() == Some(Stop::OutputFailed))
+        .then(|| Failure::from(invalid!("cannot write to standard output")).into());
+    let Exit(status, report) = outcome.err().or(unwritten).unwrap_or(Exit(0, String::new()));
+    if !report.is_empty() {
+        console.print_error(&report);
+    }
+    settings.cluster.inspect(|cluster| cluster.leave(status, &report));
+    status.into()
+}
+
+/// Turns Ctrl-C and the timeout into a request to stop. Should that go unheeded, the program ends.
+fn watch(console: &Arc<Console>, timeout: Option<Duration>) {
+    let listener = console.clone();
+    _ = ctrlc::set_handler(move || {
+        if listener.has_been_stopping_for(Duration::from_secs(2)) {
+            std::process::exit(INTERRUPTED.into());
+        }
+        listener.request_stop(Stop::Interrupt);
+    });
+    if let Some(timeout) = timeout {
+        let console = console.clone();
+        _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(timeout);
+            console.request_stop(Stop::Timeout);
+            std::thread::sleep(Duration::from_secs(3));
+            console.print_error("error: the script ran past its --timeout");
+            std::process::exit(FAILED.into());
+        });
+    }
+}
+
+fn execute(command: Option<Command>, settings: &Settings) -> Result<(), Exit> {
+    let print = |text: &str| settings.console.print(text.trim_end());
+    let session = || Session::new(settings);
+    match command {
+        None => repl::run(settings)?,
+        Some(Command::Run { file }) => {
+            let mut session = session();
+            let program =
+                session.parse_file(&file).map_err(|failure| unreadable(&file, failure))?;
+            session.run_script(program).map(drop)?;
+        }
+        Some(Command::Eval { code }) => {
+            let mut session = session();
+            let value = session.run_script(session.parse("<eval>", &code)?)?;
+            if !value.is_unit() {
+                settings.console.print(&display::full(&value));
+            }
+        }
+        Some(Command::Check { file }) => {
+            session().parse_file(&file).map(drop).map_err(|failure| unreadable(&file, failure))?
+        }
+        Some(Command::Doc { markdown: true, .. }) => print(&session().manual().markdown()),
+        Some(Command::Doc { name: None, .. }) => print(
+            &(session().manual().overview()
+                + "\nFor more: kgscript doc NAME, with a function or a topic."),
+        ),
+        Some(Command::Doc { name: Some(name), .. }) => print(
+            &session().manual().explain(&name).map_err(|cause| wrong_call(invalid!("{cause}")))?,
+        ),
+        Some(Command::Examples { name: None }) => {
+            for (name, text) in bundled::EXAMPLES {
+                print(&format!(
+                    "{name:26} {}",
+                    text.lines().next().unwrap_or_default().trim_start_matches(['/', ' '])
+                ));
+            }
+        }
+        Some(Command::Examples { name: Some(name) }) => {
+            let names: Vec<_> = bundled::EXAMPLES.iter().map(|example| example.0).collect();
+            let found = bundled::EXAMPLES
+                .iter()
+                .find(|example| example.0 == name.trim_end_matches(".rhai"));
+            print(
+                found
+                    .ok_or_else(|| wrong_call(invalid!("{}", unknown("example", &name, &names))))?
+                    .1,
+            );
+        }
+    }
+    Ok(())
+}
+
+/// A script that is not there is a wrong call; one that does not parse has failed.
+fn unreadable(file: &std::path::Path, failure: Failure) -> Exit {
+    if file.is_file() { failure.into() } else { wrong_call(failure) }
+}

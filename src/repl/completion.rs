@@ -1,0 +1,199 @@
+//! What could come next at the cursor, and the signature of the call that it is in.
+
+use std::path::Path;
+
+use rhai::Dynamic;
+
+use super::commands::{COMMANDS, Command};
+use super::highlight::{KEYWORDS, Kind, scan, tokens};
+use crate::design::Shape;
+use crate::script::help::Entry;
+use crate::script::{Session, bundled, display};
+
+/// An open bracket before the cursor.
+enum Open<'a> {
+    Call(&'a str),
+    /// With the key that the map is the value of.
+    Map(Option<&'a str>),
+    Other,
+}
+
+fn open_brackets(text: &str) -> Vec<Open<'_>> {
+    let (mut open, pieces): (_, Vec<_>) = (vec![], tokens(text).collect());
+    for (index, (_, _, piece)) in pieces.iter().enumerate() {
+        let back = |steps: usize| index.checked_sub(steps).map_or("", |at| pieces[at].2);
+        match *piece {
+            "(" if index > 0 && pieces[index - 1].1 == Kind::Word => open.push(Open::Call(back(1))),
+            "{" if back(1) == "#" => open.push(Open::Map((back(2) == ":").then(|| back(3)))),
+            "(" | "[" | "{" => open.push(Open::Other),
+            ")" | "]" | "}" => drop(open.pop()),
+            _ => {}
+        }
+    }
+    open
+}
+
+fn innermost_call<'a>(open: &[Open<'a>]) -> Option<&'a str> {
+    open.iter().rev().find_map(|open| if let Open::Call(name) = open { Some(*name) } else { None })
+}
+
+pub fn signature(text: &str, session: &Session) -> Option<String> {
+    let name = innermost_call(&open_brackets(text))?;
+    let own =
+        session.functions().into_iter().find(|signature| signature.split('(').next() == Some(name));
+    own.or_else(|| {
+        session
+            .manual()
+            .named(name)
+            .find(|entry| entry.parameters.is_some())
+            .map(|entry| entry.signature.clone())
+    })
+}
+
+/// Where the word to replace starts, and its completions.
+pub fn complete(text: &str, session: &Session) -> (usize, Vec<String>) {
+    let command =
+        Command::parse(text, session).ok().flatten().zip(text.trim_start().split_once(' '));
+    let (word, mut candidates) = match (command, scan(text).last()) {
+        (Some(((Command::Help, _), (_, word))), _) => {
+            (word, session.manual().subjects().into_iter().map(String::from).collect())
+        }
+        (Some((_, (_, word))), _) => (word, paths(word)),
+        (_, Some((_, Kind::Text, piece))) => (&piece[1..], in_text(&piece[1..], session)),
+        (_, Some((start, Kind::Word, word))) => (word, in_code(&text[..start], session)),
+        _ => ("", in_code(text, session)),
+    };
+    candidates.retain(|candidate| candidate.starts_with(word));
+    candidates.sort();
+    candidates.dedup();
+    (text.len() - word.len(), candidates)
+}
+
+fn boundary_names(session: &Session) -> Vec<String> {
+    let names = |(_, value): (String, Dynamic)| {
+        Some(value.try_cast::<Shape>()?.mesh.boundary_names().to_vec())
+    };
+    session.variables().into_iter().filter_map(names).flatten().collect()
+}
+
+fn in_text(word: &str, session: &Session) -> Vec<String> {
+    let modules = bundled::LIBRARY.iter().map(|(name, _)| format!("std/{name}"));
+    modules.chain(boundary_names(session)).chain(paths(word)).collect()
+}
+
+fn paths(word: &str) -> Vec<String> {
+    let folder = &word[..word.rfind('/').map_or(0, |slash| slash + 1)];
+    let entries = Path::new(if folder.is_empty() { "." } else { folder })
+        .read_dir()
+        .into_iter()
+        .flatten()
+        .flatten();
+    entries
+        .map(|entry| {
+            format!(
+                "{folder}{}{}",
+                entry.file_name().display(),
+                if entry.path().is_dir() { "/" } else { "" }
+            )
+        })
+        .collect()
+}
+
+fn offer(entry: &Entry) -> String {
+    format!("{}{}", entry.short_name(), if entry.parameters.is_some() { "(" } else { "" })
+}
+
+/// `before` ends where the word begins.
+fn in_code(before: &str, session: &Session) -> Vec<String> {
+    let (entries, open) =
+        (session.manual().entries.iter().map(AsRef::as_ref), open_brackets(before));
+    let last_word = |text: &str| {
+        text.rsplit(|c: char| !c.is_alphanumeric() && c != '_' && c != '.')
+            .next()
+            .unwrap_or_default()
+            .to_owned()
+    };
+    if let Some(owner) = before.strip_suffix('.') {
+        return members(&last_word(owner), session);
+    }
+    if let Some(module) = before.strip_suffix("::") {
+        let (topic, library) = (
+            format!("std/{}", last_word(module)),
+            entries.filter(|entry: &&Entry| entry.topic.starts_with("std/")),
+        );
+        let known = library.clone().any(|entry| entry.topic == topic);
+        return library.filter(|entry| !known || entry.topic == topic).map(offer).collect();
+    }
+    if let Some(Open::Map(key)) = open.last().filter(|_| before.trim_end().ends_with(['{', ','])) {
+        // A map outside any call is most likely a setup.
+        let function = innermost_call(&open).unwrap_or("solve");
+        let options = || {
+            session
+                .manual()
+                .named(function)
+                .flat_map(|entry| &entry.keys)
+                .map(|key| key.name.clone())
+                .collect()
+        };
+        let keys: Vec<String> = if matches!(key, Some("boundaries" | "sizes")) {
+            boundary_names(session)
+        } else {
+            options()
+        };
+        return keys.into_iter().map(|key| key + ": ").collect();
+    }
+    let functions = entries
+        .filter(|entry: &&Entry| entry.receiver.is_none() && !entry.topic.starts_with("std/"))
+        .map(offer);
+    let own = session
+        .functions()
+        .into_iter()
+        .map(|signature| signature.split_inclusive('(').take(1).collect());
+    let commands =
+        COMMANDS.iter().map(|command| command.0).filter(|_| matches!(before.trim(), "" | ":"));
+    let words = KEYWORDS.into_iter().chain(commands).chain(["print(", "PI"]).map(String::from);
+    functions
+        .chain(own)
+        .chain(session.variables().into_iter().map(|(name, _)| name))
+        .chain(words)
+        .collect()
+}
+
+/// What can follow `path.`, where the path starts with a variable.
+fn members(path: &str, session: &Session) -> Vec<String> {
+    let (variables, entries) = (session.variables(), &session.manual().entries);
+    let mut names = path.split('.');
+    let mut value = names
+        .next()
+        .and_then(|name| variables.into_iter().find(|variable| variable.0 == name))
+        .map(|variable| variable.1);
+    let mut kind = value.as_ref().map(display::kind);
+    for name in names {
+        let property = entries.iter().find(|entry| entry.receiver == kind && entry.name == name);
+        value = value.and_then(|value| value.as_map_ref().ok()?.get(name).cloned());
+        kind = value
+            .as_ref()
+            .map(display::kind)
+            .or_else(|| Some(property?.signature.rsplit("-> ").next()?.to_owned()));
+    }
+    let own = |entry: &&std::sync::Arc<Entry>| {
+        entry.receiver.is_some() && (kind.is_none() || entry.receiver == kind)
+    };
+    let keys = value
+        .iter()
+        .filter_map(|value| value.as_map_ref().ok())
+        .flat_map(|map| map.keys().map(ToString::to_string).collect::<Vec<_>>());
+    let built_in: &[&str] = match kind.as_deref() {
+        Some("complex") | None => &["re", "im"],
+        Some("array") => &["len(", "map(", "filter(", "push(", "reduce("],
+        Some("function") => &["call("],
+        _ => &[],
+    };
+    entries
+        .iter()
+        .filter(own)
+        .map(|entry| offer(entry))
+        .chain(keys)
+        .chain(built_in.iter().map(|&name| name.into()))
+        .collect()
+}

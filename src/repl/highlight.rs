@@ -1,0 +1,109 @@
+//! A forgiving scanner for text that is still being typed, and the colours that it yields.
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Kind {
+    Word,
+    Number,
+    Text,
+    Comment,
+    Space,
+    Symbol,
+}
+
+pub const KEYWORDS: [&str; 21] = [
+    "let", "const", "fn", "if", "else", "for", "in", "while", "loop", "return", "break",
+    "continue", "import", "as", "export", "true", "false", "try", "catch", "throw", "switch",
+];
+
+/// Pieces that together are the whole text, each with its start.
+pub fn scan(text: &str) -> impl Iterator<Item = (usize, Kind, &str)> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let rest = &text[start..];
+        let first = rest.chars().next()?;
+        let run = |inside: fn(char) -> bool| rest.find(|c| !inside(c)).unwrap_or(rest.len());
+        let (kind, length) = match first {
+            '/' if rest.starts_with("//") => (Kind::Comment, run(|c| c != '\n')),
+            '/' if rest.starts_with("/*") => {
+                (Kind::Comment, rest.find("*/").map_or(rest.len(), |end| end + 2))
+            }
+            '"' | '`' | '\'' => {
+                let mut escaped = false;
+                let closes = |c: char| {
+                    !std::mem::replace(&mut escaped, false)
+                        && (c == first || {
+                            escaped = c == '\\' && first != '`';
+                            false
+                        })
+                };
+                (Kind::Text, rest[1..].find(closes).map_or(rest.len(), |end| end + 2))
+            }
+            '0'..='9' => (Kind::Number, run(|c| c.is_ascii_alphanumeric() || c == '.' || c == '_')),
+            _ if first.is_alphabetic() || first == '_' => {
+                (Kind::Word, run(|c| c.is_alphanumeric() || c == '_'))
+            }
+            _ if first.is_whitespace() => (Kind::Space, run(char::is_whitespace)),
+            _ => (Kind::Symbol, first.len_utf8()),
+        };
+        start += length;
+        Some((start - length, kind, &rest[..length]))
+    })
+}
+
+/// The pieces that are neither space nor comment.
+pub fn tokens(text: &str) -> impl Iterator<Item = (usize, Kind, &str)> {
+    scan(text).filter(|(_, kind, _)| !matches!(kind, Kind::Space | Kind::Comment))
+}
+
+/// The text up to the end of its last token.
+pub fn code(text: &str) -> &str {
+    &text[..tokens(text).last().map_or(0, |(start, _, piece)| start + piece.len())]
+}
+
+/// Splits where the last statement begins: after a semicolon, or a block that a new one follows.
+pub fn split_last_statement(text: &str) -> (&str, &str) {
+    let (mut depth, mut split, mut tokens) = (0, 0, tokens(text).peekable());
+    let mut block_statement = None;
+    while let Some((start, _, piece)) = tokens.next() {
+        let is_block = *block_statement.get_or_insert(
+            ["fn", "for", "while", "loop", "if", "try", "switch", "{"].contains(&piece),
+        );
+        depth += i32::from(["(", "[", "{"].contains(&piece))
+            - i32::from([")", "]", "}"].contains(&piece));
+        let goes_on = tokens.peek().is_none_or(|next| ["else", "catch"].contains(&next.2));
+        if depth == 0 && (piece == ";" || (piece == "}" && is_block && !goes_on)) {
+            (split, block_statement) = (start + 1, None);
+        }
+    }
+    text.split_at(split)
+}
+
+pub fn colour(text: &str) -> String {
+    let paint = |(start, kind, piece): (usize, Kind, &str)| {
+        let colour = match kind {
+            Kind::Word if KEYWORDS.contains(&piece) => "35",
+            Kind::Word if text[start + piece.len()..].starts_with('(') => "34",
+            Kind::Number => "33",
+            Kind::Text => "32",
+            Kind::Comment => "90",
+            _ => return piece.to_owned(),
+        };
+        format!("\x1b[{colour}m{piece}\x1b[0m")
+    };
+    scan(text).map(paint).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_statement_is_found_past_blocks_and_text() {
+        assert_eq!(
+            split_last_statement("let a = \"\\\";\"; f(|x| { x; 1 })").1,
+            " f(|x| { x; 1 })"
+        );
+        assert_eq!(split_last_statement("fn f() { 1 } f() // ;").1, " f() // ;");
+        assert_eq!(split_last_statement("if a { 1 } else { 2 }").0, "");
+    }
+}

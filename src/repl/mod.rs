@@ -1,0 +1,156 @@
+//! The interactive prompt, and the same loop for piped input.
+
+mod commands;
+mod completion;
+mod editor;
+mod highlight;
+
+use std::io::{BufRead, IsTerminal, Read};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use commands::Command;
+use rustyline::error::ReadlineError;
+
+use crate::base::text::{Legacy, decode};
+use crate::base::{Error, invalid};
+use crate::script::{Failure, Program, Session, Settings, Stop, display};
+
+/// The editor reads the session while the user types.
+type SharedSession = Arc<Mutex<Session>>;
+
+fn hold(session: &SharedSession) -> MutexGuard<'_, Session> {
+    session.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+struct Repl<'a> {
+    settings: &'a Settings,
+    session: SharedSession,
+    /// The inputs that ran, each with whether it had a value.
+    transcript: Vec<(String, bool)>,
+    inputs: usize,
+}
+
+#[derive(PartialEq)]
+enum Then {
+    Continue,
+    Quit,
+}
+
+pub fn run(settings: &Settings) -> Result<(), Failure> {
+    let session = Arc::new(Mutex::new(Session::new(settings)));
+    let mut repl = Repl { settings, session, transcript: vec![], inputs: 0 };
+    if std::io::stdin().is_terminal() { repl.converse() } else { repl.read_pipe() }
+}
+
+impl Repl<'_> {
+    fn converse(&mut self) -> Result<(), Failure> {
+        let terminal_error = |error: ReadlineError| invalid!("the terminal failed: {error}");
+        let (mut editor, console) = (
+            editor::Editor::new(self.session.clone()).map_err(terminal_error)?,
+            &self.settings.console,
+        );
+        console.print(concat!(
+            "kgscript ",
+            env!("CARGO_PKG_VERSION"),
+            ". Type help to begin; Ctrl-D quits."
+        ));
+        loop {
+            let input = match editor.read() {
+                Ok(input) => input,
+                Err(ReadlineError::Interrupted) => continue,
+                Err(ReadlineError::Eof) => return Ok(()),
+                Err(error) => return Err(terminal_error(error).into()),
+            };
+            match self.handle(&input) {
+                Ok(Then::Quit) => return Ok(()),
+                Ok(Then::Continue) => {}
+                Err(failure) if matches!(failure.stop, Some(Stop::Timeout | Stop::ClosedPipe)) => {
+                    return Err(failure);
+                }
+                Err(failure) => console.print_error(&failure.report),
+            }
+            console.reset();
+        }
+    }
+
+    /// Goes on after an error, as the prompt does, but then ends with a failure.
+    fn read_pipe(&mut self) -> Result<(), Failure> {
+        let (mut pending, mut failures) = (String::new(), 0);
+        let mut lines = piped_lines();
+        loop {
+            let line = lines.next().transpose()?;
+            pending = pending + line.as_deref().unwrap_or_default() + "\n";
+            if line.is_some() && is_incomplete(&hold(&self.session), &pending) {
+                continue;
+            }
+            match self.handle(&std::mem::take(&mut pending)) {
+                Ok(Then::Quit) => break,
+                Ok(Then::Continue) => {}
+                Err(failure) if failure.stop.is_some() => return Err(failure),
+                Err(failure) => {
+                    self.settings.console.print_error(&failure.report);
+                    failures += 1;
+                }
+            }
+            if line.is_none() {
+                break;
+            }
+        }
+        if failures == 0 { Ok(()) } else { Err(Failure { report: String::new(), stop: None }) }
+    }
+
+    fn handle(&mut self, input: &str) -> Result<Then, Failure> {
+        let command = Command::parse(input, &hold(&self.session))?;
+        match command {
+            Some((command, argument)) => return self.obey(command, argument),
+            None if input.trim().is_empty() => {}
+            None => {
+                self.inputs += 1;
+                let program =
+                    hold(&self.session).parse(&format!("<input {}>", self.inputs), input)?;
+                self.execute(program, input)?;
+            }
+        }
+        Ok(Then::Continue)
+    }
+
+    /// `text` is what a saved script will hold for it.
+    fn execute(&mut self, program: Program, text: &str) -> Result<(), Failure> {
+        let mut session = hold(&self.session);
+        let value = session.run(program)?;
+        let shown = !value.is_unit() && !highlight::code(text).ends_with(';');
+        self.transcript.push((text.trim_end().to_owned(), shown));
+        if shown {
+            self.settings.console.print(&display::brief_text(&value));
+            session.set("ans", value);
+        }
+        Ok(())
+    }
+}
+
+fn is_incomplete(session: &Session, input: &str) -> bool {
+    matches!(Command::parse(input, session), Ok(None)) && session.is_incomplete(input)
+}
+
+/// Lines as they arrive; UTF-16 has to be read whole.
+fn piped_lines() -> Box<dyn Iterator<Item = Result<String, Error>>> {
+    let unreadable = |error: std::io::Error| invalid!("cannot read standard input: {error}");
+    let mut input = std::io::stdin().lock();
+    let wide = input.fill_buf().is_ok_and(|start| start.iter().take(4).any(|&byte| byte == 0));
+    let chunks: Box<dyn Iterator<Item = _>> = if wide {
+        let mut bytes = vec![];
+        Box::new([input.read_to_end(&mut bytes).map(|_| bytes)].into_iter())
+    } else {
+        Box::new(input.split(b'\n'))
+    };
+    let lines = move |chunk: std::io::Result<Vec<u8>>| match chunk
+        .map_err(unreadable)
+        .and_then(|bytes| decode(&bytes, Legacy::Refuse))
+    {
+        Ok(text) => {
+            text.trim_end_matches('\n').split('\n').map(|line| Ok(line.to_owned())).collect()
+        }
+        Err(error) => vec![Err(error.at("standard input"))],
+    };
+    Box::new(chunks.flat_map(lines))
+}

@@ -1,0 +1,233 @@
+//! From script values to Rust types, with errors that name the value and what it should be.
+
+use rhai::{Array, Dynamic, FnPtr, Map};
+
+use super::display;
+use super::help::Entry;
+use crate::base::text::unknown;
+use crate::base::{Complex, Error, Result, bail, ensure, invalid};
+use crate::design::Number;
+use crate::kinetic::Velocity;
+use crate::mesh::{Point, check_point};
+
+pub trait FromScript: Sized {
+    /// `name` is what errors call the value.
+    fn read(value: &Dynamic, name: &str) -> Result<Self>;
+}
+
+pub fn mismatch(name: &str, expected: &str, value: &Dynamic) -> Error {
+    invalid!("`{name}` must be {expected}, not {}", display::mention(value))
+}
+
+/// Reads the types that scripts hold as they are.
+macro_rules! read_as_is {
+    ($($kind:ty => $expected:literal),* $(,)?) => {$(
+        impl $crate::script::arguments::FromScript for $kind {
+            fn read(value: &rhai::Dynamic, name: &str) -> $crate::base::Result<Self> {
+                let mismatch = || $crate::script::arguments::mismatch(name, $expected, value);
+                value.flatten_clone().try_cast().ok_or_else(mismatch)
+            }
+        }
+    )*};
+}
+pub(super) use read_as_is;
+
+read_as_is!(
+    bool => "true or false",
+    String => "text",
+    Map => "a map, such as #{ key: value }",
+    FnPtr => "a function, such as |x| 2 * x",
+    Dynamic => "anything",
+);
+
+pub fn as_number(value: &Dynamic) -> Option<Number> {
+    let real = value.as_float().or_else(|_| value.as_int().map(|whole| whole as f64)).ok();
+    let complex = || value.read_lock::<Complex>().map(|z| Number::from(*z));
+    real.map(Number::from)
+        .or_else(complex)
+        .or_else(|| value.read_lock::<Number>().map(|number| number.clone()))
+}
+
+/// A plain number where there is no gradient.
+pub fn from_number(number: Number) -> Dynamic {
+    match (number.has_gradient(), number.is_real) {
+        (true, _) => Dynamic::from(number),
+        (false, true) => number.value.re.into(),
+        (false, false) => Dynamic::from(number.value),
+    }
+}
+
+impl FromScript for Number {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        as_number(value).ok_or_else(|| mismatch(name, "a number", value))
+    }
+}
+
+/// Finite, and without a gradient that would be lost.
+impl FromScript for Complex {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let number = Number::read(value, name)?;
+        ensure!(
+            !number.has_gradient(),
+            "`{name}` depends on the shape, and its gradient would be lost here; if that is meant, use value(..)"
+        );
+        if number.value.is_finite() {
+            Ok(number.value)
+        } else {
+            Err(mismatch(name, "a finite number", value))
+        }
+    }
+}
+
+impl FromScript for f64 {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let z = Complex::read(value, name)?;
+        if value.is::<Complex>() { Err(mismatch(name, "a real number", value)) } else { Ok(z.re) }
+    }
+}
+
+impl FromScript for usize {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let whole =
+            f64::read(value, name).ok().filter(|&number| number >= 0.0 && number.fract() == 0.0);
+        whole
+            .map(|number| number as usize)
+            .ok_or_else(|| mismatch(name, "a whole number, 0 or more", value))
+    }
+}
+
+impl<T: FromScript> FromScript for Vec<T> {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let items = value.as_array_ref().map_err(|_| mismatch(name, "an array", value))?;
+        items
+            .iter()
+            .enumerate()
+            .map(|(index, item)| T::read(item, &format!("{name}[{index}]")))
+            .collect()
+    }
+}
+
+impl<T: FromScript> FromScript for [T; 2] {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let mismatch = || mismatch(name, "an array of two", value);
+        if value.is_array() {
+            Vec::read(value, name)?.try_into().map_err(|_| mismatch())
+        } else {
+            Err(mismatch())
+        }
+    }
+}
+
+impl FromScript for Point {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let point = Self::from(<[f64; 2]>::read(value, name)?);
+        check_point(point).map(|()| point)
+    }
+}
+
+impl FromScript for Velocity {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        <[Complex; 2]>::read(value, name).map(Self::from)
+    }
+}
+
+/// One value, or an array of them.
+pub struct Several<T>(pub Vec<T>);
+
+impl<T: FromScript> FromScript for Several<T> {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        Ok(Self(if value.is_array() {
+            Vec::read(value, name)?
+        } else {
+            vec![T::read(value, name)?]
+        }))
+    }
+}
+
+/// One value for both axes, or one for each.
+pub struct PerAxis<T>(pub [T; 2]);
+
+impl<T: FromScript + Copy> FromScript for PerAxis<T> {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        Ok(Self(if value.is_array() {
+            FromScript::read(value, name)?
+        } else {
+            [T::read(value, name)?; 2]
+        }))
+    }
+}
+
+pub fn choose<T: Copy>(kind: &str, word: &str, choices: &[(&str, T)]) -> Result<T> {
+    match choices.iter().find(|choice| choice.0 == word) {
+        Some(choice) => Ok(choice.1),
+        None => bail!(
+            "{}",
+            unknown(kind, word, &choices.iter().map(|choice| choice.0).collect::<Vec<_>>())
+        ),
+    }
+}
+
+/// A map of options, whose keys and defaults come from the function's description.
+pub struct Options<'a> {
+    entry: &'a Entry,
+    map: Map,
+}
+
+impl<'a> Options<'a> {
+    pub fn new(entry: &'a Entry, map: Map) -> Result<Self> {
+        let keys: Vec<&str> = entry.keys.iter().map(|key| key.name.as_str()).collect();
+        match map.keys().find(|key| !keys.contains(&key.as_str())) {
+            Some(key) => bail!("{}", unknown("option", key, &keys)),
+            None => Ok(Self { entry, map }),
+        }
+    }
+
+    /// An option set to `()` counts as not given, so that `setup + #{ delta: () }` removes it.
+    pub fn has(&self, key: &str) -> bool {
+        self.map.get(key).is_some_and(|value| !value.is_unit())
+    }
+
+    pub fn optional<T: FromScript>(&self, key: &str) -> Result<Option<T>> {
+        self.map.get(key).filter(|_| self.has(key)).map(|value| T::read(value, key)).transpose()
+    }
+
+    pub fn get<T: FromScript>(&self, key: &str) -> Result<T> {
+        let described = self.entry.keys.iter().find(|known| known.name == key);
+        let default = || serde_json::from_str::<Dynamic>(described?.default.as_ref()?).ok();
+        match (self.optional(key)?, default) {
+            (Some(value), _) => Ok(value),
+            (None, default) => {
+                let meaning = described.map_or("", |known| &known.meaning);
+                T::read(
+                    &default()
+                        .ok_or_else(|| invalid!("the option `{key}` is missing: {meaning}"))?,
+                    key,
+                )
+            }
+        }
+    }
+
+    pub fn choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<T> {
+        choose(key, &self.get::<String>(key)?, choices)
+    }
+
+    pub fn optional_choice<T: Copy>(&self, key: &str, choices: &[(&str, T)]) -> Result<Option<T>> {
+        self.has(key).then(|| self.choice(key, choices)).transpose()
+    }
+}
+
+/// Builds a script's map from `key: value` pairs.
+macro_rules! map {
+    ($($key:ident: $value:expr),* $(,)?) => {
+        rhai::Map::from([$((stringify!($key).into(), rhai::Dynamic::from($value))),*])
+    };
+}
+pub(super) use map;
+
+pub fn array<T: Clone + Send + Sync + 'static>(items: impl IntoIterator<Item = T>) -> Array {
+    items.into_iter().map(Dynamic::from).collect()
+}
+
+pub fn from_point(point: Point) -> Array {
+    array([point.x, point.y])
+}

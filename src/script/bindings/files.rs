@@ -1,0 +1,114 @@
+//! Reading and writing data.
+
+use std::path::Path;
+
+use rhai::Dynamic;
+
+use super::FlowValue;
+use super::data::{from_json, from_table, table, to_json};
+use crate::base::text::{Legacy, decode};
+use crate::base::{Result, bail, ensure, invalid};
+use crate::design::Shape;
+use crate::mesh::formats::write_gmsh;
+use crate::mesh::geometry::Region;
+use crate::output::{CsvOptions, Decimal, outline, read_csv, read_points, vtu};
+use crate::script::arguments::{Options, Several, mismatch};
+use crate::script::registry::{Call, Registry};
+
+fn write(call: &Call, content: impl AsRef<[u8]>) -> Result<String> {
+    call.host.write(&call.get::<String>(0)?, content.as_ref())
+}
+
+fn csv_options(options: &Options) -> Result<CsvOptions> {
+    let decimal =
+        options.optional_choice("decimal", &[(".", Decimal::Point), (",", Decimal::Comma)])?;
+    Ok(CsvOptions { decimal, header_line: options.optional("header_line")? })
+}
+
+pub fn extension(name: &str) -> String {
+    Path::new(name).extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+pub fn register(registry: &mut Registry) {
+    tables(registry);
+    registry.define(
+        "write_vtu(path, flow) -> path
+        Writes the real and imaginary parts of all fields for ParaView, or the cells of a mesh.
+        > write_vtu(\"flow.vtu\", flow)",
+        |call| {
+            let value: Dynamic = call.get(1)?;
+            match (value.read_lock::<FlowValue>(), value.read_lock::<Shape>()) {
+                (Some(flow), _) => write(call, vtu::of_fields(&*flow.fields(call)?)),
+                (_, Some(shape)) => write(call, vtu::of_mesh(&shape.mesh)),
+                _ => Err(mismatch("flow", "a flow or a mesh", &value)),
+            }
+        },
+    );
+    registry.define("write_mesh(path, mesh) -> path\nWrites Gmsh 2.2 text, with the boundaries as physical groups.\n> write_mesh(\"ring.msh\", mesh)", |call| {
+        write(call, write_gmsh(&call.get::<Shape>(1)?.mesh))
+    });
+    registry.define(
+        "write_outline(path, mesh, names?) -> path
+        Writes boundaries, all by default, in the mesh's units. The extension picks the format: .csv
+        for the points of one outline, .dxf for layout tools, or .geo, a Gmsh script of the whole gas.
+        > write_outline(\"body.dxf\", mesh, \"inner\")",
+        |call| {
+            let (mesh, names) = (call.get::<Shape>(1)?.mesh, call.optional::<Several<String>>(2)?);
+            let boundaries = mesh.boundaries(names.as_ref().map_or(mesh.boundary_names(), |names| &names.0))?;
+            match extension(&call.get::<String>(0)?).as_str() {
+                "csv" => write(call, outline::csv(&mesh, &boundaries)?),
+                "dxf" => write(call, outline::dxf(&mesh, &boundaries)),
+                "geo" => {
+                    ensure!(names.is_none(), "a .geo file holds the whole gas, so it takes no `names`");
+                    write(call, outline::geo(&mesh))
+                }
+                _ => bail!("the path must end in .csv, .dxf or .geo"),
+            }
+        },
+    );
+    registry.define(
+        r#"read_outline(path, options?) -> region
+        A polygon from a CSV file with two columns of numbers, or with columns named x and y.
+        - decimal = from the file: "." or ","
+        > read_outline(write_outline("body.csv", mesh, "inner")).area"#,
+        |call| {
+            let options = csv_options(&call.options(1)?)?;
+            call.read(0, |bytes| {
+                Region::polygon(&read_points(&decode(bytes, Legacy::Tolerate)?, &options)?, &[])
+            })
+        },
+    );
+}
+
+fn tables(registry: &mut Registry) {
+    registry.define(
+        "write_csv(path, rows, options?) -> path
+        Writes an array of maps with full precision. A complex column becomes `name_re` and
+        `name_im`. Like every file, it goes under the output folder, and replaces an old one at once.
+        - columns = all keys, sorted: which to write, in order
+        > write_csv(\"forces.csv\", [#{ delta: 10, force: flow.force }])",
+        |call| write(call, table(&call.get::<Vec<_>>(1)?, call.options(2)?.optional("columns")?)?.to_csv()?),
+    );
+    registry.define(
+        r#"read_csv(path, options?) -> array
+        A map for each row under the header. Takes UTF-8 or UTF-16, commas, semicolons or tabs, decimal
+        commas, titles and empty rows; what is ambiguous is an error. An empty cell is ().
+        - decimal = from the file: "." or ","
+        - header_line = from the file: the line that names the columns
+        > read_csv(write_csv("cases.csv", [#{ delta: 1.5, strouhal: 1 }]))"#,
+        |call| {
+            let options = csv_options(&call.options(1)?)?;
+            call.read(0, |bytes| read_csv(&decode(bytes, Legacy::Refuse)?, &options)).map(from_table)
+        },
+    );
+    registry.define(
+        r#"write_json(path, value) -> path
+        Writes any value with full precision. A complex number becomes {"re", "im"}; NaN and
+        infinities become "NaN", "inf" and "-inf"; a mesh, flow or design becomes its summary.
+        > write_json("result.json", #{ force: flow.force })"#,
+        |call| write(call, to_json(&call.get(1)?)?),
+    );
+    registry.define("read_json(path) -> value\nReads JSON, with those conventions.\n> read_json(write_json(\"z.json\", 1 + I)).im", |call| {
+        call.read(0, |bytes| Ok(from_json(&serde_json::from_str(&decode(bytes, Legacy::Refuse)?).map_err(|error| invalid!("{error}"))?)))
+    });
+}

@@ -1,0 +1,260 @@
+//! Forces on a solved flow, their errors, and how the solve went.
+
+use std::sync::{Arc, OnceLock};
+
+use rhai::{Dynamic, Map};
+
+use super::boundaries::motion;
+use super::solve::SPACINGS;
+use crate::base::{Complex, Result, ensure};
+use crate::design::{Number, Shape};
+use crate::kinetic::{Conditions, Motion, Motions, Physical};
+use crate::mesh::Point;
+use crate::script::arguments::{Several, array, from_number, map};
+use crate::script::registry::{Call, Registry};
+use crate::solver::{self, Convergence, Estimate, Fields, Flow, Phase, Resolution};
+
+/// A flow as scripts hold it.
+#[derive(Clone)]
+pub struct FlowValue {
+    pub flow: Arc<Flow>,
+    pub shape: Shape,
+    pub physical: Option<Physical>,
+    /// From a solve with `accuracy`.
+    estimate: Option<Estimate>,
+    /// The force along the motion and along its conjugate, since their gradients cost a sweep.
+    forces: Arc<[OnceLock<Number>; 2]>,
+    /// Present if this stands for the flow's adjoint.
+    adjoint: Option<(Arc<Fields>, Arc<Convergence>)>,
+}
+
+impl FlowValue {
+    pub fn new(
+        flow: Arc<Flow>,
+        shape: Shape,
+        physical: Option<Physical>,
+        estimate: Option<Estimate>,
+    ) -> Self {
+        Self { flow, shape, physical, estimate, forces: Arc::default(), adjoint: None }
+    }
+
+    pub fn detached(&self) -> Self {
+        Self { shape: self.shape.detached(), forces: Arc::default(), ..self.clone() }
+    }
+
+    pub fn is_adjoint(&self) -> bool {
+        self.adjoint.is_some()
+    }
+
+    pub fn convergence(&self) -> &Convergence {
+        self.adjoint.as_ref().map_or(self.flow.convergence(), |adjoint| &adjoint.1)
+    }
+
+    pub fn fields(&self, call: &Call) -> Result<Arc<Fields>> {
+        self.adjoint
+            .as_ref()
+            .map_or_else(|| self.flow.fields(call), |adjoint| Ok(adjoint.0.clone()))
+    }
+
+    /// The flow, for something that only the primal has.
+    pub fn primal(&self) -> Result<&Flow> {
+        ensure!(!self.is_adjoint(), "an adjoint has fields, but no forces");
+        Ok(&self.flow)
+    }
+
+    pub fn force_along(&self, test: &Motions, call: &Call) -> Result<Number> {
+        self.shape.force(self.primal()?, test, call)
+    }
+
+    fn remembered(&self, slot: usize, test: &Motions, call: &Call) -> Result<Number> {
+        match self.forces[slot].get() {
+            Some(force) if !self.is_adjoint() => Ok(force.clone()),
+            _ => self
+                .force_along(test, call)
+                .inspect(|force| _ = self.forces[slot].set(force.clone())),
+        }
+    }
+
+    /// The force along the conjugate of the motion.
+    pub fn power(&self, call: &Call) -> Result<Number> {
+        self.remembered(1, &self.flow.motions()?.conjugate(), call)
+    }
+}
+
+/// The test motion given by wall names at `index` and a motion after them.
+pub fn test_motions(call: &Call, flow: &Flow, index: usize) -> Result<Motions> {
+    match call.optional::<Several<String>>(index)? {
+        Some(_) => on_walls(call, flow, index, &motion(call, &call.get(index + 1)?, "direction")?),
+        None => flow.motions(),
+    }
+}
+
+fn on_walls(call: &Call, flow: &Flow, index: usize, motion: &Motion) -> Result<Motions> {
+    let Several(names): Several<String> = call.get(index)?;
+    flow.mesh().boundaries(&names)?;
+    Motions::new(flow.mesh(), names.into_iter().map(|name| (name, motion.clone())))
+}
+
+/// Defines a property or method of flows.
+pub fn member<T: Clone + Send + Sync + 'static>(
+    registry: &mut Registry,
+    description: &str,
+    body: impl Fn(&FlowValue, &Call) -> Result<T> + Send + Sync + 'static,
+) {
+    registry.define(description, move |call| {
+        let value: FlowValue = call.get(0)?;
+        body(&value, call).inspect(|_| value.shape.finish(&value.flow))
+    });
+}
+
+pub fn register(registry: &mut Registry) {
+    forces(registry);
+    progress(registry);
+}
+
+fn forces(registry: &mut Registry) {
+    member(
+        registry,
+        "flow.force -> complex
+        Traction times wall velocity, summed over the moving walls: the paper's J for a translation,
+        the torque for a rotation, and the modal force for a mode shape. Its real part is minus the
+        damping; a positive imaginary part is a spring, a negative one an added mass.
+        > flow.force",
+        |value, call| value.remembered(0, &value.flow.motions()?, call).map(from_number),
+    );
+    member(
+        registry,
+        "flow.power -> complex
+        Like `force`, but with the conjugate of the velocity, so that its real part is never
+        positive, whatever the walls' phases. The two are equal for real amplitudes.
+        > flow.power",
+        |value, call| value.power(call).map(from_number),
+    );
+    member(
+        registry,
+        "flow.force_on(names, direction) -> complex
+        The force of the gas on a wall, or an array of walls, along [x, y] or along a mode shape |x, y|.
+        > flow.force_on(\"outer\", [1, 0])",
+        |value, call| value.force_along(&test_motions(call, &value.flow, 1)?, call).map(from_number),
+    );
+    member(
+        registry,
+        "flow.torque_on(names, about?) -> complex
+        The anticlockwise torque on walls, about the origin or a point.
+        > flow.torque_on(\"inner\", [0, 1])",
+        |value, call| {
+            let rotation =
+                Motion::rotation(Complex::ONE, call.optional(2)?.unwrap_or(Point::zeros()));
+            value.force_along(&on_walls(call, &value.flow, 1, &rotation)?, call).map(from_number)
+        },
+    );
+    member(
+        registry,
+        "flow.error_estimate(names?, direction?) -> map
+        The error of `force`, or of `force_on` with the same arguments, from three finer solves.
+        `mesh`, `velocities` and their sum `total` are relative to that force; `absolute` is not.
+        > flow.error_estimate().total",
+        |value, call| {
+            value.shape.untracked("an error estimate")?;
+            let estimate = match value
+                .estimate
+                .filter(|_| matches!(call.optional::<Dynamic>(1), Ok(None)))
+            {
+                Some(known) => known,
+                None => {
+                    solver::estimate(value.primal()?, &|flow| test_motions(call, flow, 1), call)?
+                }
+            };
+            let (Estimate { mesh, velocities, .. }, size) = (estimate, estimate.force.norm());
+            Ok(
+                map! { mesh: mesh / size, velocities: velocities / size, total: estimate.relative(), absolute: mesh + velocities },
+            )
+        },
+    );
+    member(
+        registry,
+        "flow.adjoint(names?, direction?) -> flow
+        The paper's adjoint φ of `force`, or of `force_on` with the same arguments. Its fields are
+        the paper's adjoint moments, and can be probed, plotted and written like any flow's.
+        > flow.adjoint().at([2, 0]).ux",
+        |value, call| {
+            let (fields, convergence) =
+                value.primal()?.adjoint_fields(&test_motions(call, &value.flow, 1)?, call)?;
+            Ok(FlowValue {
+                adjoint: Some((Arc::new(fields), Arc::new(convergence))),
+                ..value.clone()
+            })
+        },
+    );
+}
+
+fn progress(registry: &mut Registry) {
+    member(
+        registry,
+        "flow.iterations -> integer\nThe iterations that the solve took.\n> flow.iterations",
+        |value, _| Ok(value.convergence().history.len() as i64),
+    );
+    member(
+        registry,
+        "flow.residual -> number\nThe relative residual at the end.\n> flow.residual",
+        |value, _| Ok(value.convergence().residual),
+    );
+    member(
+        registry,
+        "flow.history -> array\nThe residual after each iteration.\n> flow.history",
+        |value, _| Ok(array(value.convergence().history.iter().copied())),
+    );
+    member(
+        registry,
+        "flow.converged -> bool\nFalse only with `keep_unconverged`.\n> flow.converged",
+        |value, _| Ok(value.convergence().converged),
+    );
+    member(
+        registry,
+        "flow.mesh -> mesh\nThe mesh that it was solved on; `accuracy` makes a finer one.\n> flow.mesh.cells",
+        |value, _| Ok(value.shape.clone()),
+    );
+    member(
+        registry,
+        "flow.delta -> number\nThe rarefaction parameter δ.\n> flow.delta",
+        |value, _| Ok(value.flow.setup().conditions.delta),
+    );
+    member(
+        registry,
+        "flow.strouhal -> number\nThe Strouhal number S.\n> flow.strouhal",
+        |value, _| Ok(value.flow.setup().conditions.strouhal),
+    );
+    member(
+        registry,
+        "flow.knudsen -> number\nThe mean free path, in the mesh's units.\n> flow.knudsen",
+        |value, _| Ok(Conditions::reciprocal(value.flow.setup().conditions.delta)),
+    );
+    member(
+        registry,
+        "flow.velocities -> map
+        The options of the velocity rule that was used, its `count` of velocities, and the `simd` path.
+        > flow.velocities.directions",
+        |value, _| {
+            Ok(match value.flow.resolution() {
+                Resolution::Polar { choice, simd } => {
+                    let [speeds, directions] = [choice.speeds, choice.directions].map(|count| count.unwrap_or(0) as i64);
+                    let spacing = SPACINGS.iter().find(|known| Some(known.1) == choice.spacing).map_or("", |known| known.0);
+                    map! { speeds: speeds, directions: directions, spacing: spacing, turn: choice.turn.unwrap_or(0.0), count: speeds * directions, simd: simd }
+                }
+            })
+        },
+    );
+    member(
+        registry,
+        "flow.seconds -> map
+        Time spent: `solve` in all; its parts `setup`, `factorisation`, `sweeps` and `synthetic`, to
+        which later adjoint solves add; and `gradient`.
+        > flow.seconds.solve",
+        |value, _| {
+            Ok(Phase::NAMED
+                .iter()
+                .map(|&(name, phase)| (name.into(), value.flow.timings().seconds(phase).into()))
+                .collect::<Map>())
+        },
+    );
+}

@@ -1,0 +1,208 @@
+//! Making meshes, and measuring them.
+
+use rhai::{Dynamic, FnPtr};
+
+use crate::base::{Monitor, Result, ensure};
+use crate::design::{Number, Shape};
+use crate::mesh::builders::{Annulus, Rectangle};
+use crate::mesh::{Mesh, Point, check_cell_count, formats};
+use crate::script::arguments::{FromScript, PerAxis, Several, array, from_number, from_point, map};
+use crate::script::registry::{Call, Registry};
+
+/// The mesh in the first argument, for an operation that passes no gradient on.
+pub fn plain(call: &Call) -> Result<Mesh> {
+    Ok(call.get::<Shape>(0)?.untracked("this operation")?.clone())
+}
+
+/// Asks a script's `|x, y|` predicate about each point.
+pub fn chosen(
+    call: &Call,
+    predicate: &FnPtr,
+    points: impl Iterator<Item = Point>,
+) -> Result<Vec<bool>> {
+    points
+        .map(|point| {
+            bool::read(
+                &call.invoke(predicate, [point.x.into(), point.y.into()])?,
+                "predicate(x, y)",
+            )
+        })
+        .collect()
+}
+
+pub fn register(registry: &mut Registry) {
+    builders(registry);
+    measures(registry);
+    changes(registry);
+}
+
+fn builders(registry: &mut Registry) {
+    registry.define(
+        "annulus(options?) -> mesh
+        A ring of quadrilaterals round the origin, with the boundaries `inner` and `outer`. Each
+        polygon has its circle's area.
+        - inner = 1: the inner radius
+        - outer = 4: the outer radius
+        - around = 64: cells round the ring
+        - across = 10: cells from wall to wall
+        - grading = 2: how strongly cells thin toward both walls; 0 for not at all
+        > annulus(#{ inner: 1, outer: 4 })",
+        |call| {
+            let options = call.options(0)?;
+            let (inner, outer, grading) =
+                (options.get("inner")?, options.get("outer")?, options.get("grading")?);
+            Annulus {
+                inner,
+                outer,
+                around: options.get("around")?,
+                across: options.get("across")?,
+                grading,
+            }
+            .mesh()
+            .map(Shape::from)
+        },
+    );
+    registry.define(
+        "rectangle(options?) -> mesh
+        A grid from the origin, with the boundaries `left`, `right`, `bottom` and `top`.
+        - width = 1: the extent in x
+        - height = 1: the extent in y
+        - nx = 10: cells in x
+        - ny = 10: cells in y
+        - grading = 0: how strongly cells thin toward the sides, for both axes or as [x, y]
+        > rectangle(#{ width: 2, nx: 4, ny: 16, grading: [0, 2] })",
+        |call| {
+            let options = call.options(0)?;
+            let (size, cells) = (
+                [options.get("width")?, options.get("height")?],
+                [options.get("nx")?, options.get("ny")?],
+            );
+            Rectangle { size, cells, grading: options.get::<PerAxis<f64>>("grading")?.0 }
+                .mesh()
+                .map(Shape::from)
+        },
+    );
+    registry.define(
+        "read_mesh(path) -> mesh
+        Reads Gmsh 2.2 or 4.1, as text or binary, or SU2. Physical groups of lines become
+        boundaries; a group without a name is `group_7`, and edges in no group are `unnamed`. A
+        relative path is looked for beside the script, then in the working folder.
+        > read_mesh(write_mesh(\"ring.msh\", mesh))",
+        |call| call.read(0, |bytes| formats::parse(bytes, call)).map(Shape::from),
+    );
+}
+
+fn measures(registry: &mut Registry) {
+    let names = |call: &Call| call.get::<Several<String>>(1).map(|names| names.0);
+    registry.define("mesh.cells -> integer\nThe number of cells.\n> mesh.cells", |call| {
+        Ok(call.get::<Shape>(0)?.mesh.cells().len() as i64)
+    });
+    registry.define(
+        "mesh.boundaries -> array\nThe names of the boundaries.\n> mesh.boundaries",
+        |call| Ok(array(call.get::<Shape>(0)?.mesh.boundary_names().iter().cloned())),
+    );
+    registry.define("mesh.area -> number\nThe area of the gas.\n> mesh.area", |call| {
+        let shape: Shape = call.get(0)?;
+        Ok(from_number(shape.measure(shape.mesh.gas_area())))
+    });
+    registry.define(
+        "mesh.body_area(names) -> number
+        The area that a boundary, or an array of them, encloses. A body that stands on a straight
+        wall or a symmetry plane is closed along it.
+        > mesh.body_area(\"inner\")",
+        move |call| Ok(from_number(call.get::<Shape>(0)?.body(&names(call)?)?.area())),
+    );
+    registry.define("mesh.perimeter(names) -> number\nThe length of the boundaries.\n> mesh.perimeter(\"inner\")", move |call| {
+        let shape: Shape = call.get(0)?;
+        Ok(from_number(shape.measure(shape.mesh.perimeter(&shape.mesh.boundaries(&names(call)?)?))))
+    });
+    registry.define(
+        "mesh.centroid(names) -> [x, y]\nThe centroid of the body.\n> mesh.centroid(\"inner\")",
+        move |call| {
+            Ok(array(call.get::<Shape>(0)?.body(&names(call)?)?.centroid().map(from_number)))
+        },
+    );
+    registry.define(
+        "mesh.second_moments(names) -> map
+        ∫x², ∫y² and ∫xy over the body, about its centroid, as `xx`, `yy` and `xy`.
+        > mesh.second_moments(\"inner\").yy",
+        move |call| {
+            let [xx, yy, xy] =
+                call.get::<Shape>(0)?.body(&names(call)?)?.second_moments().map(from_number);
+            Ok(map! { xx: xx, yy: yy, xy: xy })
+        },
+    );
+    registry.define(
+        "mesh.extent(names) -> map
+        The box round the boundaries: `x_min`, `x_max`, `y_min`, `y_max`, `width` and `height`.
+        > mesh.extent(\"inner\").width",
+        move |call| {
+            let shape: Shape = call.get(0)?;
+            let boundaries = shape.mesh.boundaries(&names(call)?)?;
+            let [x, y] = [0, 1].map(|axis| shape.mesh.extremes(&boundaries, axis).map(|extreme| shape.measure(extreme)));
+            let [width, height] = [&x, &y].map(|[low, high]: &[Number; 2]| from_number(high - low));
+            let ([x_min, x_max], [y_min, y_max]) = (x.map(from_number), y.map(from_number));
+            Ok(map! { x_min: x_min, x_max: x_max, y_min: y_min, y_max: y_max, width: width, height: height })
+        },
+    );
+    registry.define("mesh.outline(names) -> array\nThe nodes along the boundaries, in order, each as [x, y].\n> mesh.outline(\"inner\")[0]", move |call| {
+        let mesh = plain(call)?;
+        let mut points = crate::output::outline::points(&mesh, &mesh.boundaries(&names(call)?)?)?;
+        points.truncate(points.len() - usize::from(points.first() == points.last()));
+        Ok(array(points.into_iter().map(from_point)))
+    });
+    registry.define(
+        "mesh.quality -> map
+        The extremes over all cells: `min_angle` and `max_angle` in degrees, `max_aspect`,
+        `min_edge` and `max_edge`.
+        > mesh.quality.min_angle",
+        |call| {
+            let quality = plain(call)?.quality();
+            let (min_angle, max_angle) = (quality.min_angle.to_degrees(), quality.max_angle.to_degrees());
+            Ok(map! { min_angle: min_angle, max_angle: max_angle, max_aspect: quality.max_aspect, min_edge: quality.min_edge, max_edge: quality.max_edge })
+        },
+    );
+}
+
+fn changes(registry: &mut Registry) {
+    registry.define(
+        "mesh.refine(times?) -> mesh
+        Splits every cell in four, once or several times. Circles, ellipses and fillets stay true.
+        > mesh.refine().cells",
+        |call| {
+            let (mesh, times) = (plain(call)?, call.optional::<usize>(1)?.unwrap_or(1));
+            check_cell_count(mesh.cells().len() as f64 * 4_f64.powf(times as f64))?;
+            (0..times)
+                .try_fold(mesh, |mesh, _| call.check().and_then(|()| mesh.refined()))
+                .map(Shape::from)
+        },
+    );
+    registry.define("mesh.scale(factor) -> mesh\nMultiplies all coordinates, to change the unit of length.\n> mesh.scale(1 / 2.6).area", |call| {
+        plain(call)?.scaled(call.get(1)?, Point::zeros()).map(Shape::from)
+    });
+    registry.define("mesh.translate(offset) -> mesh\nMoves the mesh.\n> mesh.translate([1, 0]).centroid(\"inner\")", |call| {
+        plain(call)?.scaled(1.0, call.get(1)?).map(Shape::from)
+    });
+    registry.define(
+        "mesh.name_boundary(name, which) -> mesh
+        Names the boundary edges whose middles satisfy a predicate |x, y|, or renames the
+        boundaries given by a name or an array of names.
+        > mesh.name_boundary(\"front\", |x, y| hypot(x, y) < 2 && x > 0).boundaries",
+        |call| {
+            let (mesh, name, which): (_, String, Dynamic) =
+                (plain(call)?, call.get(1)?, call.get(2)?);
+            ensure!(!name.is_empty(), "a name cannot be empty");
+            let edges = mesh.boundary_edges().iter();
+            let chosen = match which.read_lock::<FnPtr>() {
+                Some(predicate) => {
+                    chosen(call, &predicate, edges.map(|edge| mesh.midpoint(edge.nodes)))?
+                }
+                None => {
+                    let old = mesh.boundaries(&call.get::<Several<String>>(2)?.0)?;
+                    edges.map(|edge| old.contains(&edge.label.boundary)).collect()
+                }
+            };
+            mesh.renamed(&name, &chosen).map(Shape::from)
+        },
+    );
+}

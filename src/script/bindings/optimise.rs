@@ -1,0 +1,238 @@
+//! `optimize`, over the shapes of a design or over plain parameters.
+
+use rhai::{Dynamic, FnPtr, Map};
+
+use super::design::{evaluate, real_value};
+use crate::base::text::{self, Legacy};
+use crate::base::{Monitor, Result, bail, ensure};
+use crate::design::stored::Checkpoint;
+use crate::design::{
+    Algorithm, Design, Landscape, Number, Optimisation, Outcome, Sample, Search, Shape, Status,
+};
+use crate::script::arguments::{FromScript, Options, Several, array, map, mismatch};
+use crate::script::display;
+use crate::script::registry::{Call, Registry};
+use crate::script::sweep::set_aside;
+
+pub fn register(registry: &mut Registry) {
+    registry.define(
+        r#"optimize(design, options) -> map
+        Minimises a function of the shape, with adjoint gradients. The result is the best valid,
+        feasible design found: its `mesh`, `design`, `objective` and `constraints`; the `evaluations`
+        made, with the objective of each in `history` and its largest positive constraint in
+        `violations`; the number of `remeshes`; `fresh_objective`, the objective again on the finer
+        `fresh_mesh`; and the `status`: "converged", "evaluation limit", "no progress" or "infeasible".
+        In place of a design, a map #{ name: [low, high] } or #{ name: [low, high, start] } searches
+        plain parameters without derivatives; the functions then get a map of values, and the result
+        has the best `parameters`.
+        - objective: the function to minimise
+        - constraints = []: functions that return a number or an array of numbers, all of which must end ≤ 0
+        - max_evaluations = 50: the most evaluations
+        - algorithm = "mma", or "cobyla" for parameters: "mma" or "slsqp"; for parameters "cobyla", or "bobyqa" without constraints
+        - step = a fifteenth of the box: the first move of a control point; for parameters a fraction of each range, 0.2 by default
+        - tol = 1e-5: the relative change of the objective at which it has converged
+        - remesh = true: mesh the shape anew when deformation has degraded the cells
+        - verify = true: solve the optimum again on a fresh, finer mesh
+        - checkpoint: a file that keeps the best design; the same script goes on from it after an interruption
+        > let area = mesh.body_area("inner");
+        > let best = optimize(design, #{
+        >     objective: |shape| abs2(solve(shape, setup).force),
+        >     constraints: [|shape| area - shape.body_area("inner")],
+        >     max_evaluations: 8,
+        > });
+        > abs(solve(best.mesh, setup).force)"#,
+        |call| {
+            let (subject, options): (Dynamic, _) = (call.get(0)?, call.options(1)?);
+            let functions = Functions { call, objective: options.get("objective")?, constraints: options.get::<Several<FnPtr>>("constraints")?.0 };
+            match (subject.read_lock::<Design>(), subject.as_map_ref()) {
+                (Some(design), _) => shapes(&functions, design.clone(), &options),
+                (_, Ok(ranges)) => parameters(&functions, &ranges, &options),
+                _ => Err(mismatch("design", "a design from ffd(..), or a map of parameter ranges", &subject)),
+            }
+        },
+    );
+}
+
+struct Functions<'a> {
+    call: &'a Call<'a>,
+    objective: FnPtr,
+    constraints: Vec<FnPtr>,
+}
+
+impl Functions<'_> {
+    /// The objective, then every value of every constraint.
+    fn at(&self, argument: &Dynamic) -> Result<Vec<Number>> {
+        let mut numbers = vec![real_value(
+            &evaluate(self.call, &self.objective, argument.clone())?,
+            "the objective",
+        )?];
+        for (index, constraint) in self.constraints.iter().enumerate() {
+            let Several(values) =
+                Several::<Dynamic>::read(&evaluate(self.call, constraint, argument.clone())?, "")?;
+            for value in values {
+                numbers.push(real_value(&value, &format!("constraints[{index}]"))?);
+            }
+        }
+        Ok(numbers)
+    }
+}
+
+fn summarise(call: &Call, Outcome { best, history, status }: &Outcome) -> Map {
+    let status = match status {
+        Status::Converged => "converged",
+        Status::EvaluationLimit => "evaluation limit",
+        Status::NoProgress => "no progress",
+        Status::Infeasible => {
+            call.warn(
+                "no point met all constraints; the result is the one that violates them least",
+            );
+            "infeasible"
+        }
+    };
+    map! {
+        objective: best.values[0],
+        constraints: array(best.values[1..].iter().copied()),
+        evaluations: history.len() as i64,
+        history: array(history.iter().map(|record| record.objective)),
+        violations: array(history.iter().map(|record| record.violation)),
+        status: status,
+    }
+}
+
+fn shapes(functions: &Functions, design: Design, options: &Options) -> Result<Map> {
+    let call = functions.call;
+    let file: Option<String> = options.optional("checkpoint")?;
+    let study = file
+        .as_ref()
+        .map(|_| {
+            call.get::<Dynamic>(1).map(|options| {
+                call.host.fingerprint(&display::identity(
+                    &vec![Dynamic::from(design.clone()), options].into(),
+                ))
+            })
+        })
+        .transpose()?;
+    let earlier = file
+        .as_deref()
+        .zip(study.as_deref())
+        .map(|(name, study)| resume(call, name, study))
+        .transpose()?
+        .flatten();
+    let save = |checkpoint: &Checkpoint| match file.as_ref().filter(|_| call.host.writes()) {
+        Some(name) => {
+            call.host.folder.write(name, checkpoint.to_json(study.as_deref())?.as_bytes()).map(drop)
+        }
+        None => Ok(()),
+    };
+    let optimisation = Optimisation {
+        goal: &|shape| functions.at(&Dynamic::from(shape.clone())),
+        algorithm: options
+            .optional_choice("algorithm", &[("mma", Algorithm::Mma), ("slsqp", Algorithm::Slsqp)])?
+            .unwrap_or(Algorithm::Mma),
+        step: options.optional("step")?,
+        max_evaluations: options.get("max_evaluations")?,
+        tol: options.get("tol")?,
+        remesh: options.get("remesh")?,
+        verify: options.get("verify")?,
+        save: &save,
+    };
+    let optimum = optimisation.run(earlier.unwrap_or_else(|| design.into()), call)?;
+    let (fresh_mesh, fresh_objective) = optimum
+        .fresh
+        .map(|(shape, value)| (Dynamic::from(shape), Dynamic::from(value)))
+        .unwrap_or_default();
+    let mut result = summarise(call, &optimum.outcome);
+    result.extend(map! {
+        mesh: Shape::of(&optimum.design)?,
+        design: optimum.design,
+        remeshes: optimum.remeshes as i64,
+        fresh_mesh: fresh_mesh,
+        fresh_objective: fresh_objective,
+    });
+    Ok(result)
+}
+
+/// The progress that this same study has saved, if any.
+fn resume(call: &Call, name: &str, study: &str) -> Result<Option<Checkpoint>> {
+    let path = call.host.folder.path(name)?;
+    let read = || {
+        Checkpoint::from_json(&text::read(&path, Legacy::Refuse)?)
+            .map_err(|error| error.at(path.display()))
+    };
+    let saved = path.exists().then(read).transpose()?;
+    call.host.synchronise();
+    match saved {
+        Some((checkpoint, theirs)) if theirs.as_deref() == Some(study) => {
+            call.host
+                .console
+                .note(&format!("{name}: going on after {} evaluations", checkpoint.history.len()));
+            Ok(Some(checkpoint))
+        }
+        Some(_) => set_aside(call, name).map(|()| None),
+        None => Ok(None),
+    }
+}
+
+struct Parameters<'a> {
+    functions: &'a Functions<'a>,
+    ranges: &'a Map,
+}
+
+impl Parameters<'_> {
+    fn named(&self, point: &[f64]) -> Map {
+        self.ranges.keys().cloned().zip(point.iter().map(|&value| value.into())).collect()
+    }
+}
+
+impl Landscape for Parameters<'_> {
+    fn sample(&mut self, point: &[f64]) -> Result<Sample> {
+        let values = self
+            .functions
+            .at(&self.named(point).into())?
+            .iter()
+            .map(|number| number.value.re)
+            .collect();
+        Ok(Sample { point: point.to_vec(), values, gradients: vec![] })
+    }
+}
+
+fn parameters(functions: &Functions, ranges: &Map, options: &Options) -> Result<Map> {
+    ensure!(!ranges.is_empty(), "there are no parameters to vary");
+    if let Some(key) = ["remesh", "verify", "checkpoint"].into_iter().find(|key| options.has(key)) {
+        bail!("`{key}` is for shapes, not for plain parameters");
+    }
+    let range = |(name, value): (&rhai::Identifier, &Dynamic)| match Vec::<f64>::read(value, name)?
+        [..]
+    {
+        [low, high] if low < high && (high - low).is_finite() => {
+            Ok(([low, high], low.midpoint(high)))
+        }
+        [low, high, start] if low < high && (high - low).is_finite() => Ok(([low, high], start)),
+        _ => Err(mismatch(name, "[low, high] or [low, high, start], with low < high", value)),
+    };
+    let (limits, start): (Vec<[f64; 2]>, Vec<f64>) =
+        ranges.iter().map(range).collect::<Result<_>>()?;
+    let algorithm = options
+        .optional_choice(
+            "algorithm",
+            &[("cobyla", Algorithm::Cobyla), ("bobyqa", Algorithm::Bobyqa)],
+        )?
+        .unwrap_or(Algorithm::Cobyla);
+    ensure!(
+        algorithm == Algorithm::Cobyla || functions.constraints.is_empty(),
+        "\"bobyqa\" takes no constraints; use \"cobyla\""
+    );
+    let search = Search {
+        algorithm,
+        units: limits.iter().map(|[low, high]| high - low).collect(),
+        limits,
+        step: options.optional("step")?.unwrap_or(0.2),
+        max_evaluations: options.get("max_evaluations")?,
+        tol: options.get("tol")?,
+    };
+    let mut landscape = Parameters { functions, ranges };
+    let outcome = search.run(&mut landscape, &start, vec![], functions.call)?;
+    let mut result = summarise(functions.call, &outcome);
+    result.extend(map! { parameters: landscape.named(&outcome.best.point) });
+    Ok(result)
+}

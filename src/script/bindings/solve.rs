@@ -1,0 +1,183 @@
+//! `solve`, and its options.
+
+use std::sync::Arc;
+
+use rhai::{Array, Dynamic, Map};
+
+use super::boundaries::motion;
+use super::{FlowValue, units};
+use crate::base::{Result, bail, ensure};
+use crate::design::{Number, Shape};
+use crate::kinetic::{Boundary, Conditions, Motions, Physical, PolarChoice, Spacing};
+use crate::script::arguments::{FromScript, Options, array, from_number, map};
+use crate::script::help::Entry;
+use crate::script::registry::{Call, Registry};
+use crate::solver::{Accuracy, Control, Method, Order, Scheme, Setup};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Velocities {
+    Polar(PolarChoice),
+}
+
+pub const METHODS: [(&str, Method); 2] = [("gsis", Method::Gsis), ("cis", Method::Cis)];
+pub const SPACINGS: [(&str, Spacing); 2] =
+    [("uniform", Spacing::Uniform), ("gauss", Spacing::Gauss)];
+
+const SOLVE: &str = r#"solve(mesh, setup) -> flow
+    Solves the linearized Shakhov equation for walls that oscillate as exp(iωt). State the gas either
+    without units, by `delta` or `knudsen` and `strouhal`, or in SI, by `gas`, `pressure`, `frequency` and
+    `length`. An option set to () counts as left out.
+    - boundaries: a condition for every boundary, as #{ name: wall(), .. }
+    - delta: the rarefaction parameter p L / (μ vₘ), where L is the mesh's unit
+    - knudsen: instead of `delta`: √π / (2 delta)
+    - strouhal = 0: the frequency, as ω L / vₘ
+    - gas = "air": "air", "nitrogen", "argon", "helium", or a gas(..)
+    - pressure: in Pa
+    - temperature = 300: in K
+    - frequency: in Hz
+    - length: the metres in one unit of the mesh
+    - depth = 1: the extent out of the plane, in m
+    - prandtl = 2/3: the Prandtl number; 1 gives the BGK model
+    - scheme = "dg": "dg", discontinuous Galerkin, or "fv", the paper's finite volumes
+    - method = "gsis": "gsis", or the slower conventional iteration "cis"
+    - order = 2: of "dg"; 1 is inaccurate near the continuum
+    - velocities = to suit the flow: polar(..) for "dg", cubic(..) for "fv"
+    - tol = 1e-6: the relative residual at which to stop
+    - max_iterations = 500, or 5000 for "cis": more is an error
+    - keep_unconverged = false: true turns that error into a warning
+    - accuracy: refine the mesh and velocities until the force's estimated relative error is below this
+    - max_cells = 60000: the most triangles that `accuracy` may use
+    > solve(annulus(#{ inner: 1, outer: 4 }), #{
+    >     delta: 10,
+    >     strouhal: 1,
+    >     boundaries: #{ inner: wall(#{ velocity: [1, 0] }), outer: wall() },
+    > })"#;
+
+pub fn register(registry: &mut Registry) {
+    registry.define(SOLVE, |call| {
+        let (shape, options): (Shape, _) = (call.get(0)?, call.options(1)?);
+        let (setup, physical) = read_setup(&options)?;
+        let Some(target) = options.optional("accuracy")? else {
+            ensure!(!options.has("max_cells"), "`max_cells` limits `accuracy`, which is not set");
+            let flow = shape.solve(&setup, call)?;
+            shape.finish(&flow);
+            return Ok(FlowValue::new(flow, shape, physical, None));
+        };
+        let accuracy = Accuracy { target, max_cells: options.get("max_cells")? };
+        let (flow, estimate) =
+            accuracy.solve(shape.untracked("a solve with `accuracy`")?, &setup, call)?;
+        let shape = flow.mesh().clone().into();
+        Ok(FlowValue::new(Arc::new(flow), shape, physical, Some(estimate)))
+    });
+    let solve = Entry::parse("", SOLVE);
+    registry.define(
+        "mode_matrix(mesh, setup, modes) -> map
+        Couples several motions, from one factorisation. Each mode maps walls to motions: [x, y], a
+        function |x, y|, or a moving wall(..). The motions in `setup` are ignored. Entry [i][j] of
+        `force` is the force along mode i when mode j moves. `damping` is minus its real part and
+        `stiffness` the frequency times its imaginary part, both in SI if the setup is.
+        > let modes = [#{ inner: [1, 0] }, #{ inner: wall(#{ rotation: 1, about: [0, 1] }) }];
+        > mode_matrix(mesh, setup, modes).damping",
+        move |call| mode_matrix(call, &Options::new(&solve, call.get(1)?)?),
+    );
+    registry.define(
+        r#"polar(options?) -> velocity rule
+        Gauss speeds times directions. What is left out follows δ, S and the geometry.
+        - speeds: from 4 to 64; multiples of 4 fill the vector lanes
+        - directions: a multiple of 4, from 8 to 1024
+        - spacing: "uniform" suits round bodies, and "gauss" gaps between straight walls
+        - turn: the angle, up to 0.6, by which speeds turn into the complex plane; this suits a thin gas at high frequency
+        > solve(mesh, setup + #{ velocities: polar(#{ speeds: 16, directions: 64 }) })"#,
+        |call| {
+            let options = call.options(0)?;
+            let (speeds, directions, turn) = (options.optional("speeds")?, options.optional("directions")?, options.optional("turn")?);
+            let choice = PolarChoice { speeds, directions, spacing: options.optional_choice("spacing", &SPACINGS)?, turn };
+            choice.check().map(|()| Velocities::Polar(choice))
+        },
+    );
+}
+
+fn read_setup(options: &Options) -> Result<(Setup, Option<Physical>)> {
+    let prandtl = options.optional("prandtl")?.unwrap_or(Conditions::MONATOMIC_PRANDTL);
+    let physical = units::read_physical(options)?;
+    let conditions = match physical {
+        Some(physical) => physical.conditions(prandtl)?,
+        None => Conditions::new(read_delta(options)?, options.get("strouhal")?, prandtl)?,
+    };
+    let boundaries: Map = options.get("boundaries")?;
+    let boundary = |(name, value): (&rhai::Identifier, &Dynamic)| {
+        Ok((name.to_string(), Boundary::read(value, &format!("boundaries.{name}"))?))
+    };
+    let boundaries = boundaries
+        .iter()
+        .filter(|(_, value)| !value.is_unit())
+        .map(boundary)
+        .collect::<Result<_>>()?;
+    let mut control = Control::new(options.choice("method", &METHODS)?);
+    control.tol = options.get("tol")?;
+    control.keep_unconverged = options.get("keep_unconverged")?;
+    control.max_iterations = options.optional("max_iterations")?.unwrap_or(control.max_iterations);
+    Ok((Setup { conditions, boundaries, scheme: read_scheme(options)?, control }, physical))
+}
+
+pub fn read_delta(options: &Options) -> Result<f64> {
+    match (options.optional("delta")?, options.optional::<f64>("knudsen")?) {
+        (Some(delta), None) => Ok(delta),
+        (None, Some(knudsen)) if knudsen > 0.0 => Ok(Conditions::reciprocal(knudsen)),
+        (None, Some(knudsen)) => bail!("`knudsen` must be positive, not {knudsen}"),
+        (Some(_), Some(_)) => bail!("give `delta` or `knudsen`, not both"),
+        (None, None) => bail!("the rarefaction is missing: give `delta` or `knudsen`"),
+    }
+}
+
+fn read_scheme(options: &Options) -> Result<Scheme> {
+    options.choice("scheme", &[("dg", ())])?;
+    let order = match options.get::<usize>("order")? {
+        1 => Order::Linear,
+        2 => Order::Quadratic,
+        other => bail!("`order` must be 1 or 2, not {other}"),
+    };
+    let Velocities::Polar(velocities) =
+        options.optional("velocities")?.unwrap_or(Velocities::Polar(PolarChoice::default()));
+    Ok(Scheme::Dg { order, velocities })
+}
+
+fn mode_matrix(call: &Call, options: &Options) -> Result<Map> {
+    let (shape, modes): (Shape, Vec<Map>) = (call.get(0)?, call.get(2)?);
+    let (setup, physical) = read_setup(options)?;
+    ensure!(!modes.is_empty(), "`modes` is empty");
+    ensure!(
+        !options.has("accuracy"),
+        "`accuracy` refines for one motion; solve with it first, and pass that flow's mesh"
+    );
+    let moved = |mode: &Map| {
+        let motions =
+            mode.iter().map(|(name, value)| Ok((name.to_string(), motion(call, value, name)?)));
+        setup.with_motions(&shape.mesh, motions.collect::<Result<_>>()?)
+    };
+    let setups: Vec<Setup> = modes.iter().map(moved).collect::<Result<_>>()?;
+    let first = shape.solve(&setups[0], call)?;
+    let others =
+        setups[1..].iter().map(|setup| first.with_motions(setup.clone(), call).map(Arc::new));
+    let flows: Vec<_> = [Ok(first.clone())].into_iter().chain(others).collect::<Result<_>>()?;
+    flows.iter().for_each(|flow| flows.iter().for_each(|other| flow.remember(other)));
+    let tests: Vec<Motions> = flows.iter().map(|flow| flow.motions()).collect::<Result<_>>()?;
+
+    let frequency =
+        physical.map_or(setup.conditions.strouhal, |physical| physical.angular_frequency());
+    let mut matrices = [(); 3].map(|()| vec![Array::new(); modes.len()]);
+    for (i, j) in (0..modes.len()).flat_map(|i| (0..modes.len()).map(move |j| (i, j))) {
+        let force = shape.force(&flows[j], &tests[i].conjugate(), call)?;
+        let scale = physical.map_or(Ok(1.0), |physical| {
+            physical.force_scale([tests[i].coordinate(), tests[j].coordinate()])
+        })?;
+        let [damping, stiffness] = [(force.re(), -scale), (force.im(), scale * frequency)]
+            .map(|(part, factor)| &part * &Number::from(factor));
+        matrices
+            .iter_mut()
+            .zip([force, damping, stiffness])
+            .for_each(|(matrix, entry)| matrix[i].push(from_number(entry)));
+    }
+    let [force, damping, stiffness] = matrices.map(array);
+    Ok(map! { force: force, damping: damping, stiffness: stiffness })
+}

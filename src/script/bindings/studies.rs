@@ -1,0 +1,84 @@
+//! Parameters, sweeps, and text for results.
+
+use rhai::Dynamic;
+
+use super::data::{datum, table};
+use crate::base::ensure;
+use crate::script::host::Effects;
+use crate::script::registry::Registry;
+use crate::script::sweep::{OnError, Sweep};
+
+pub fn register(registry: &mut Registry) {
+    registry.define(
+        "param(name, default) -> the same kind as the default
+        The value given by `--set name=value`, or the default. Lists are written 1,10,100.
+        > param(\"delta\", 10)",
+        |call| {
+            let name: String = call.get(0)?;
+            call.host.apply(Effects { parameters: vec![name.clone()], ..Effects::default() });
+            call.host.parameters.get(&name, call.get(1)?)
+        },
+    );
+    registry.define(
+        r#"sweep(cases, f, options?) -> array
+        f(case) for every case, in parallel, with results and printed lines in the order of the
+        cases. Each case has its own copy of the captured variables. If a case fails, the others
+        still finish; without a checkpoint their results are saved as sweep-finished.json.
+        - checkpoint: a file that keeps each finished case; the same command goes on from it
+        - on_error = "fail": "fail" raises the first error at the end, and "skip" warns and gives ()
+        > sweep([1, 10, 100], |delta| solve(mesh, setup + #{ delta: delta }).force)"#,
+        |call| {
+            let options = call.options(2)?;
+            let on_error =
+                options.choice("on_error", &[("fail", OnError::Fail), ("skip", OnError::Skip)])?;
+            let cases: Dynamic = call.get(0)?;
+            let range = cases.read_lock::<std::ops::Range<i64>>().map(|range| range.clone());
+            let range = range.or_else(|| {
+                cases
+                    .read_lock::<std::ops::RangeInclusive<i64>>()
+                    .map(|range| *range.start()..range.end().saturating_add(1))
+            });
+            let cases = match range {
+                Some(range) => {
+                    ensure!(
+                        range.end.saturating_sub(range.start)
+                            <= crate::script::limits::MAX_ARRAY as i64,
+                        "the range {range:?} has too many cases"
+                    );
+                    range.map(Dynamic::from).collect()
+                }
+                None => call.get(0)?,
+            };
+            Sweep::new(call, cases, &call.get(1)?)?
+                .run(options.optional::<String>("checkpoint")?.as_deref(), on_error)
+        },
+    );
+    registry.define(
+        "table(rows, options?) -> text
+        An array of maps as an aligned table.
+        - columns = all keys, sorted: which to show, in order
+        - digits = 6: significant digits
+        > print(table([#{ delta: 1, force: -8.66 - 1.54 * I }], #{ digits: 3 }))",
+        |call| {
+            let options = call.options(1)?;
+            Ok(table(&call.get::<Vec<_>>(0)?, options.optional("columns")?)?
+                .to_text(checked(options.get("digits")?, 1)?))
+        },
+    );
+    registry.define("format(x, digits?) -> text\nA real or complex number to so many significant digits, 6 by default.\n> format(1 / 3 + I, 3)", |call| {
+        Ok(datum(&call.get(0)?, "x")?.show(checked(call.optional(1)?.unwrap_or(6), 1)?))
+    });
+    registry.define("fixed(x, decimals) -> text\nA real or complex number with so many digits after the point.\n> fixed(PI, 2)", |call| {
+        let (x, decimals): (crate::design::Number, _) = (call.get(0)?, checked(call.get(1)?, 0)?);
+        let (z, sign) = (x.value, if x.value.im < 0.0 { '-' } else { '+' });
+        Ok(if x.is_real { format!("{:.decimals$}", z.re) } else { format!("{:.decimals$} {sign} {:.decimals$}i", z.re, z.im.abs()) })
+    });
+}
+
+pub fn checked(digits: usize, least: usize) -> crate::base::Result<usize> {
+    ensure!(
+        (least..=17).contains(&digits),
+        "the number of digits must be from {least} to 17, not {digits}"
+    );
+    Ok(digits)
+}

@@ -1,0 +1,161 @@
+//! Gases, and results in SI units.
+
+use rhai::Dynamic;
+
+use super::FlowValue;
+use super::flow::{member, test_motions};
+use crate::base::text::list;
+use crate::base::{Result, ensure, invalid};
+use crate::design::Number;
+use crate::kinetic::{Gas, Physical};
+use crate::script::arguments::{FromScript, Options, from_number, mismatch};
+use crate::script::registry::{Call, Registry};
+
+impl FromScript for Gas {
+    fn read(value: &Dynamic, name: &str) -> Result<Self> {
+        let custom = || {
+            value
+                .read_lock::<Self>()
+                .map(|gas| *gas)
+                .ok_or_else(|| mismatch(name, "the name of a gas, or a gas(..)", value))
+        };
+        value.as_immutable_string_ref().map_or_else(|_| custom(), |name| Self::named(&name))
+    }
+}
+
+/// None for a setup without units.
+pub fn read_physical(options: &Options) -> Result<Option<Physical>> {
+    let given = |keys: &[&'static str]| -> Vec<&str> {
+        keys.iter().copied().filter(|key| options.has(key)).collect()
+    };
+    let (with, without) = (
+        given(&["gas", "pressure", "temperature", "frequency", "length", "depth"]),
+        given(&["delta", "knudsen", "strouhal"]),
+    );
+    if with.is_empty() {
+        return Ok(None);
+    }
+    ensure!(
+        without.is_empty(),
+        "{} cannot be given together with {}; in SI units, delta and strouhal follow from the pressure and frequency",
+        list(&without),
+        list(&with)
+    );
+    Ok(Some(Physical {
+        gas: options.get("gas")?,
+        pressure: options.get("pressure")?,
+        temperature: options.get("temperature")?,
+        frequency: options.get("frequency")?,
+        length: options.get("length")?,
+        depth: options.get("depth")?,
+    }))
+}
+
+fn physical(value: &FlowValue) -> Result<Physical> {
+    value.physical.ok_or_else(|| invalid!("this flow has no units; give solve a `gas`, `pressure`, `frequency` and `length` instead of `delta`"))
+}
+
+/// Force over velocity, with the sign that makes its real part the damping.
+fn impedance(value: &FlowValue, call: &Call) -> Result<Number> {
+    let scale = physical(value)?.force_scale([value.flow.motions()?.coordinate(); 2])?;
+    Ok(&value.power(call)? * &Number::from(-scale))
+}
+
+fn angular_frequency(value: &FlowValue) -> Result<f64> {
+    let frequency = physical(value)?.angular_frequency();
+    ensure!(frequency > 0.0, "this needs a positive `frequency`");
+    Ok(frequency)
+}
+
+/// m ω, from the mass in the second argument.
+fn momentum(value: &FlowValue, call: &Call) -> Result<Number> {
+    let mass = super::mathematics::real(call, 1)?;
+    ensure!(
+        mass.value.re > 0.0 && mass.value.is_finite(),
+        "`mass` must be positive and finite, not {}",
+        mass.value.re
+    );
+    Ok(&mass * &angular_frequency(value)?.into())
+}
+
+pub fn register(registry: &mut Registry) {
+    registry.define(
+        "gas(options) -> gas
+        A gas of your own, whose viscosity goes as a power of the temperature. The model is
+        monatomic, whatever the gas.
+        - molar_mass: in kg/mol
+        - viscosity: in Pa s
+        - temperature = 300: in K, at which the viscosity is given
+        - exponent = 0.75: the power
+        > gas(#{ molar_mass: 0.02018, viscosity: 3.18e-5, exponent: 0.66 })",
+        |call| {
+            let options = call.options(0)?;
+            let (molar_mass, viscosity) = (options.get("molar_mass")?, options.get("viscosity")?);
+            Gas {
+                molar_mass,
+                viscosity,
+                reference_temperature: options.get("temperature")?,
+                exponent: options.get("exponent")?,
+            }
+            .checked()
+        },
+    );
+    member(
+        registry,
+        "flow.newtons(names, direction) -> complex
+        `force_on` in newtons, with wall velocities read as m/s and rotations as rad/s. Along a
+        wall(#{ rotation: 1 }) it is the torque, in N m.
+        > si_flow.newtons(\"inner\", [1, 0])",
+        |value, call| {
+            let test = test_motions(call, &value.flow, 1)?;
+            let own = crate::kinetic::Motions::of_walls(
+                value.flow.mesh(),
+                &value.flow.setup().boundaries,
+            )?;
+            let scale = physical(value)?.force_scale([own.coordinate(), test.coordinate()])?;
+            Ok(from_number(&value.force_along(&test, call)? * &scale.into()))
+        },
+    );
+    member(
+        registry,
+        "flow.damping -> number
+        The coefficient c in m q″ + c q′ + k q = 0, for the coordinate q whose rate, times the given
+        wall velocities, moves the walls. It is in N s/m, or for a rotation in N m s/rad.
+        > si_flow.damping",
+        |value, call| Ok(from_number(impedance(value, call)?.re())),
+    );
+    member(
+        registry,
+        "flow.stiffness -> number\nWhat the gas adds to k, in N/m or N m/rad.\n> si_flow.stiffness",
+        |value, call| {
+            Ok(from_number(
+                &impedance(value, call)?.im() * &(-physical(value)?.angular_frequency()).into(),
+            ))
+        },
+    );
+    member(
+        registry,
+        "flow.added_mass -> number\nThe same force counted as mass instead: −stiffness / ω², in kg or kg m².\n> si_flow.added_mass",
+        |value, call| {
+            Ok(from_number(&impedance(value, call)?.im() / &angular_frequency(value)?.into()))
+        },
+    );
+    member(
+        registry,
+        "flow.quality_factor(mass) -> number
+        m ω / c for a resonator at this frequency. `mass` is the modal mass in kg, or for a rotation
+        the moment of inertia in kg m²; it may depend on the shape.
+        > si_flow.quality_factor(1e-12)",
+        |value, call| Ok(from_number(&momentum(value, call)? / &impedance(value, call)?.re())),
+    );
+    member(
+        registry,
+        "flow.frequency_shift(mass) -> number
+        The change of that resonator's frequency, in Hz, to first order: f stiffness / (2 m ω²).
+        > si_flow.frequency_shift(1e-12)",
+        |value, call| {
+            let ratio = &impedance(value, call)?.im() / &momentum(value, call)?;
+            Ok(from_number(&ratio * &(-physical(value)?.frequency / 2.0).into()))
+        },
+    );
+}

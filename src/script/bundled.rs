@@ -1,0 +1,14 @@
+//! The standard library and the example scripts, compiled into the binary.
+
+macro_rules! bundle {
+    ($folder:literal: $($name:literal),* $(,)?) => {
+        &[$(($name, include_str!(concat!("../../", $folder, "/", $name, ".rhai")))),*]
+    };
+}
+
+/// (name, text), imported as `std/name`.
+pub const LIBRARY: &[(&str, &str)] =
+    bundle!("stdlib": "constraints", "devices", "objectives", "options", "ranges", "studies");
+
+/// (name, text); each starts with a comment that says what it does.
+pub const EXAMPLES: &[(&str, &str)] = bundle!("scripts": );

@@ -1,0 +1,343 @@
+//! How values appear: in full for `print` and `eval`, and in brief at the prompt and in errors.
+
+use std::any::TypeId;
+
+use rhai::{Dynamic, Engine, FnPtr};
+
+use super::bindings::{FlowValue, Velocities};
+use super::callback::MAX_NESTING;
+use super::host::digest;
+use crate::base::Complex;
+use crate::base::text::significant;
+use crate::design::{Design, Number, Shape};
+use crate::kinetic::{Boundary, Gas, Motion};
+use crate::mesh::geometry::Region;
+use crate::mesh::{Mesh, Point};
+use crate::output::Datum;
+
+/// Longer arrays are cut short in brief.
+const ITEMS_SHOWN: usize = 12;
+const WIDTH: usize = 80;
+
+trait Summary: Clone + Send + Sync + 'static {
+    fn summary(&self) -> String;
+}
+
+/// The types that scripts hold, under their names there.
+macro_rules! script_types {
+    ($($name:literal => $kind:ty),* $(,)?) => {
+        pub fn type_named(name: &str) -> Option<TypeId> {
+            [$(($name, TypeId::of::<$kind>())),*].into_iter().find(|known| known.0 == name).map(|known| known.1)
+        }
+
+        fn own_type(value: &Dynamic) -> Option<(&'static str, String)> {
+            None$(.or_else(|| Some(($name, value.read_lock::<$kind>()?.summary()))))*
+        }
+
+        pub fn register(engine: &mut Engine) {$(
+            engine.register_type_with_name::<$kind>($name);
+            for function in ["print", "debug", "to_string", "to_debug"] {
+                engine.register_fn(function, |value: &mut $kind| value.summary());
+            }
+        )*}
+    };
+}
+
+script_types!(
+    "complex" => Complex,
+    "number with a gradient" => Number,
+    "mesh" => Shape,
+    "region" => Region,
+    "boundary" => Boundary,
+    "velocity rule" => Velocities,
+    "gas" => Gas,
+    "flow" => FlowValue,
+    "design" => Design,
+);
+
+fn short(z: Complex) -> String {
+    Datum::Complex(z).show(6)
+}
+
+impl Summary for Complex {
+    fn summary(&self) -> String {
+        format!("{:?} {} {:?}i", self.re, if self.im < 0.0 { '-' } else { '+' }, self.im.abs())
+    }
+}
+
+impl Summary for Number {
+    fn summary(&self) -> String {
+        if self.is_real { format!("{:?}", self.value.re) } else { self.value.summary() }
+    }
+}
+
+impl Summary for Shape {
+    fn summary(&self) -> String {
+        let (mesh, area) = (&self.mesh, significant(self.mesh.area(), 6));
+        format!(
+            "mesh of {} cells, area {area}, boundaries {}",
+            mesh.cells().len(),
+            mesh.boundary_names().join(", ")
+        )
+    }
+}
+
+impl Summary for Region {
+    fn summary(&self) -> String {
+        let (sides, area) = (self.sides().count(), significant(self.area(), 6));
+        format!("region of {sides} sides, area {area}, names {}", self.names().join(", "))
+    }
+}
+
+impl Summary for Boundary {
+    fn summary(&self) -> String {
+        match self {
+            Self::Wall { motion, accommodation } => {
+                format!(
+                    "{} wall, accommodation {accommodation}",
+                    if motion.is_some() { "moving" } else { "resting" }
+                )
+            }
+            Self::FarField(_) => "far field".into(),
+            Self::Symmetry => "symmetry plane".into(),
+            Self::Antisymmetry => "antisymmetry plane".into(),
+            Self::Periodic(other) => format!("periodic with {other}"),
+        }
+    }
+}
+
+impl Summary for Velocities {
+    fn summary(&self) -> String {
+        let count =
+            |count: Option<usize>| count.map_or("default".into(), |count| count.to_string());
+        match self {
+            Self::Polar(choice) => format!(
+                "polar rule, {} speeds × {} directions",
+                count(choice.speeds),
+                count(choice.directions)
+            ),
+        }
+    }
+}
+
+impl Summary for Gas {
+    fn summary(&self) -> String {
+        let Self { molar_mass, viscosity, reference_temperature, exponent } = self;
+        format!(
+            "gas of {molar_mass} kg/mol, viscosity {viscosity:e} (T / {reference_temperature} K)^{exponent} Pa s"
+        )
+    }
+}
+
+impl Summary for FlowValue {
+    fn summary(&self) -> String {
+        let (conditions, convergence) = (self.flow.setup().conditions, self.convergence());
+        let force = self
+            .flow
+            .motions()
+            .and_then(|motions| self.flow.force(&motions))
+            .ok()
+            .filter(|_| !self.is_adjoint());
+        format!(
+            "{}flow at delta {}, strouhal {}: {}{} iterations, residual {:.1e}",
+            if self.is_adjoint() { "adjoint " } else { "" },
+            significant(conditions.delta, 5),
+            significant(conditions.strouhal, 5),
+            force.map(|force| format!("force {}, ", short(force))).unwrap_or_default(),
+            convergence.history.len(),
+            convergence.residual
+        )
+    }
+}
+
+impl Summary for Design {
+    fn summary(&self) -> String {
+        let lattices = self.lattices().iter().map(|lattice| {
+            format!(
+                "{} × {} points round {}",
+                lattice.points[0],
+                lattice.points[1],
+                lattice.boundaries.join(", ")
+            )
+        });
+        format!(
+            "design of {} variables: {}",
+            self.values.len(),
+            lattices.collect::<Vec<_>>().join("; ")
+        )
+    }
+}
+
+/// The name of a value's type.
+pub fn kind(value: &Dynamic) -> String {
+    own_type(value).map_or_else(|| plain_types(value.type_name()), |(name, _)| name.into())
+}
+
+/// Puts everyday words for Rust's type names.
+pub fn plain_types(text: &str) -> String {
+    let words = [
+        ("i64", "integer"),
+        ("f64", "number"),
+        ("&str | ImmutableString | String", "text"),
+        ("string", "text"),
+        ("Fn", "function"),
+    ];
+    let replace = |word: &str| {
+        let bare = word.trim_end_matches([',', ' ', ')']);
+        words
+            .iter()
+            .find(|known| known.0 == bare)
+            .map_or(word.to_owned(), |known| format!("{}{}", known.1, &word[bare.len()..]))
+    };
+    text.replace(words[2].0, words[2].1).split_inclusive([' ', '(']).map(replace).collect()
+}
+
+/// A value as an error mentions it.
+pub fn mention(value: &Dynamic) -> String {
+    let shown = one_line(value);
+    match own_type(value) {
+        Some(("complex", _)) => format!("the complex number {shown}"),
+        Some((name, _)) => format!("a {name}"),
+        None if value.is_unit() => "(), which is nothing".into(),
+        None if value.is::<FnPtr>() => "a function".into(),
+        None if shown.chars().count() > 60 => format!("{shown:.60}…"),
+        None => shown,
+    }
+}
+
+pub fn full(value: &Dynamic) -> String {
+    value.flatten_clone().into_string().unwrap_or_else(|_| Style::Full.show(value, 0))
+}
+
+pub fn brief(value: &Dynamic) -> String {
+    Style::Brief.show(value, 0)
+}
+
+pub fn one_line(value: &Dynamic) -> String {
+    brief(value).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// Like [`brief`], but text stands without quotes.
+pub fn brief_text(value: &Dynamic) -> String {
+    value.flatten_clone().into_string().unwrap_or_else(|_| brief(value))
+}
+
+/// Equal for equal values, from one run to the next.
+pub fn identity(value: &Dynamic) -> String {
+    Style::Identity.show(value, 0)
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Style {
+    Full,
+    Brief,
+    Identity,
+}
+
+impl Style {
+    fn show(self, value: &Dynamic, depth: usize) -> String {
+        let inner = |item: &Dynamic| self.show(item, depth + 1);
+        if depth > MAX_NESTING {
+            "…".into()
+        } else if let Ok(items) = value.as_array_ref() {
+            let shown = match self == Self::Brief && items.len() > ITEMS_SHOWN {
+                true => [
+                    items[..4].iter().map(inner).collect(),
+                    vec![format!("… {} more", items.len() - 6)],
+                    items[items.len() - 2..].iter().map(inner).collect(),
+                ]
+                .concat(),
+                false => items.iter().map(inner).collect(),
+            };
+            self.enclose("[", &shown, "]", depth)
+        } else if let Ok(map) = value.as_map_ref() {
+            self.enclose(
+                "#{ ",
+                &map.iter()
+                    .map(|(key, item)| format!("{key}: {}", inner(item)))
+                    .collect::<Vec<_>>(),
+                " }",
+                depth,
+            )
+        } else if let Some(function) = value.read_lock::<FnPtr>() {
+            let name = if function.is_anonymous() { "closure" } else { function.fn_name() };
+            let captures =
+                function.iter_curry().filter(|_| self == Self::Identity && depth < 8).map(inner);
+            format!("<{name}{}>", captures.collect::<String>())
+        } else {
+            self.leaf(value, depth)
+        }
+    }
+
+    fn leaf(self, value: &Dynamic, depth: usize) -> String {
+        let rounded = self == Self::Brief && depth > 0;
+        match (value.as_float(), value.read_lock::<Complex>(), own_type(value)) {
+            (Ok(real), ..) if rounded => significant(real, 6),
+            (Ok(real), ..) => format!("{real:?}"),
+            (_, Some(z), _) if rounded => short(*z),
+            (.., Some((_, summary))) if self == Self::Identity => summary + content(value).as_str(),
+            (_, None, Some((_, summary))) if depth > 0 && !value.is::<Number>() => {
+                format!("<{summary}>")
+            }
+            (.., Some((_, summary))) => summary,
+            _ => format!("{:?}", value.flatten_clone()),
+        }
+    }
+
+    fn enclose(self, open: &str, items: &[String], close: &str, depth: usize) -> String {
+        let line = format!("{open}{}{close}", items.join(", "));
+        if self != Self::Brief
+            || (line.chars().count() + 2 * depth <= WIDTH && !line.contains('\n'))
+        {
+            return line;
+        }
+        let lines: String =
+            items.iter().map(|item| format!("  {},\n", item.replace('\n', "\n  "))).collect();
+        format!("{}\n{lines}{}", open.trim(), close.trim())
+    }
+}
+
+/// A digest of what a summary leaves out.
+fn content(value: &Dynamic) -> String {
+    let of_mesh = |mesh: &Mesh| {
+        format!(
+            "{:?}{:?}",
+            mesh.nodes(),
+            mesh.boundary_edges().iter().map(|edge| edge.label.boundary).collect::<Vec<_>>()
+        )
+    };
+    let probed =
+        |motion: &Motion| [[0.3, 0.7], [-1.9, 2.3]].map(|point| motion.at(Point::from(point)).ok());
+    let text = None
+        .or_else(|| Some(of_mesh(&value.read_lock::<Shape>()?.mesh)))
+        .or_else(|| {
+            value.read_lock::<Design>().map(|design| {
+                format!(
+                    "{:?}{:?}{}",
+                    design.values,
+                    design.limits(),
+                    of_mesh(design.original_mesh())
+                )
+            })
+        })
+        .or_else(|| {
+            Some(format!(
+                "{:?}",
+                value
+                    .read_lock::<Region>()?
+                    .sides()
+                    .map(|side| side.point(0.3))
+                    .collect::<Vec<_>>()
+            ))
+        })
+        .or_else(|| Some(format!("{:?}", value.read_lock::<FlowValue>()?.flow.traction())))
+        .or_else(|| Some(format!("{:?}", *value.read_lock::<Velocities>()?)))
+        .or_else(|| match &*value.read_lock::<Boundary>()? {
+            Boundary::Wall { motion, .. } => Some(format!("{:?}", motion.as_ref().map(probed))),
+            Boundary::FarField(state) => {
+                Some(format!("{:?}", (state.density, state.velocity, state.temperature)))
+            }
+            _ => None,
+        });
+    digest(text.unwrap_or_default().as_bytes())
+}

@@ -1,0 +1,48 @@
+//! Builds the Rhai engine.
+
+use std::sync::Arc;
+
+use rhai::{Engine, OptimizationLevel};
+
+use super::help::Entry;
+use super::host::Host;
+use super::modules::Modules;
+use super::registry::Registry;
+use super::{bindings, compile, limits};
+use crate::base::{Error, Result};
+
+/// Room for the deepest calls and expressions that the limits allow.
+const STACK: usize = 64 << 20;
+
+/// Threads that can run scripts. Zero asks for one on each core.
+pub fn thread_pool(threads: usize) -> Result<rayon::ThreadPool> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK).build();
+    pool.map_err(|error| {
+        Error::TooLarge(format!("cannot start the threads: {error}; try fewer with --threads"))
+    })
+}
+
+pub fn build(host: &Arc<Host>, modules: Modules) -> (Arc<Engine>, Vec<Arc<Entry>>) {
+    let mut engine = Engine::new();
+    // Both shortcuts would bypass our operators.
+    engine.set_fast_operators(false).set_optimization_level(OptimizationLevel::None);
+    engine
+        .set_fail_on_invalid_map_property(true)
+        .disable_symbol("eval")
+        .set_module_resolver(modules);
+    #[expect(deprecated, reason = "Rhai marks the hook as volatile, not as obsolete")]
+    engine.on_parse_token(|token, position, _| compile::map_token(token, position));
+    let (printer, debugger) = (host.clone(), host.clone());
+    engine
+        .on_print(move |text| printer.print(text))
+        .on_debug(move |text, _, _| debugger.console.print_error(text));
+    limits::install(&mut engine, host.console.clone());
+
+    let mut registry =
+        Registry { engine: &mut engine, host: host.clone(), entries: vec![], topic: "" };
+    bindings::register(&mut registry);
+    let entries = registry.entries;
+    let engine = Arc::new(engine);
+    host.engine.get_or_init(|| Arc::downgrade(&engine));
+    (engine, entries)
+}

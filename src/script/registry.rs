@@ -1,0 +1,158 @@
+//! Registers native functions from their descriptions, and gives each call its surroundings.
+
+use std::any::TypeId;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Instant;
+
+use rhai::{Dynamic, Engine, EvalAltResult, FnPtr, Map, NativeCallContext, Position};
+
+use super::arguments::{FromScript, Options};
+use super::display;
+use super::help::Entry;
+use super::host::Host;
+use crate::base::{Error, Monitor, Progress, Result, invalid};
+
+pub type ScriptError = Box<EvalAltResult>;
+
+pub struct Registry<'a> {
+    pub engine: &'a mut Engine,
+    pub host: Arc<Host>,
+    pub entries: Vec<Arc<Entry>>,
+    pub topic: &'static str,
+}
+
+/// One call of a native function.
+pub struct Call<'a> {
+    pub context: &'a NativeCallContext<'a>,
+    pub host: &'a Arc<Host>,
+    entry: &'a Entry,
+    arguments: Vec<Dynamic>,
+    id: u64,
+    since: Instant,
+}
+
+impl Registry<'_> {
+    /// Adds a description of something that is registered by other means.
+    pub fn describe(&mut self, description: &str) -> Arc<Entry> {
+        let entry = Arc::new(Entry::parse(self.topic, description));
+        self.entries.push(entry.clone());
+        entry
+    }
+
+    /// Registers a function, method or property. Arguments arrive unchecked, so that [`Call`] can
+    /// name the one that is wrong.
+    pub fn define<T: Clone + Send + Sync + 'static>(
+        &mut self,
+        description: &str,
+        body: impl Fn(&Call) -> Result<T> + Send + Sync + 'static,
+    ) {
+        let entry = self.describe(description);
+        let receiver = entry.receiver.as_deref().and_then(display::type_named);
+        let types: Vec<TypeId> = (0..entry.arguments().count())
+            .map(|k| receiver.filter(|_| k == 0).unwrap_or(TypeId::of::<Dynamic>()))
+            .collect();
+        let required = entry.arguments().filter(|name| !name.ends_with('?')).count();
+        let name = if entry.parameters.is_some() {
+            entry.name.clone()
+        } else {
+            format!("get${}", entry.name)
+        };
+        let body: Body = Arc::new(move |call| body(call).map(Dynamic::from));
+        (required..=types.len())
+            .for_each(|count| self.overload(&name, &types[..count], &entry, &body));
+    }
+
+    pub fn overload(&mut self, name: &str, types: &[TypeId], entry: &Arc<Entry>, body: &Body) {
+        let (host, entry, body) = (self.host.clone(), entry.clone(), body.clone());
+        self.engine.register_raw_fn(name, types, move |context, arguments| {
+            static CALLS: AtomicU64 = AtomicU64::new(0);
+            let arguments = arguments.iter().map(|argument| argument.flatten_clone()).collect();
+            let id = CALLS.fetch_add(1, Ordering::Relaxed);
+            let call = Call {
+                context: &context,
+                host: &host,
+                entry: &entry,
+                arguments,
+                id,
+                since: Instant::now(),
+            };
+            let result = catch_unwind(AssertUnwindSafe(|| body(&call)));
+            host.console.end_task(id);
+            let result = result.unwrap_or_else(|_| {
+                Err(invalid!("internal error; please report it, with this script"))
+            });
+            result.map_err(|error| script_error(&entry.name, error, context.call_position()))
+        });
+    }
+}
+
+pub type Body = Arc<dyn Fn(&Call) -> Result<Dynamic> + Send + Sync>;
+
+pub fn script_error(function: &str, error: Error, position: Position) -> ScriptError {
+    let message = match error {
+        Error::Interrupted => {
+            return EvalAltResult::ErrorTerminated(Dynamic::UNIT, position).into();
+        }
+        Error::Callback(inner) => match inner.downcast::<EvalAltResult>() {
+            Ok(inner) => return inner,
+            Err(other) => other.to_string(),
+        },
+        Error::NotConverged { .. } => {
+            format!("{error}; raise `max_iterations` or `tol`, or set keep_unconverged: true")
+        }
+        other => other.to_string(),
+    };
+    EvalAltResult::ErrorRuntime(format!("{function}: {message}").into(), position).into()
+}
+
+/// Carries a script's error through the numerical layers.
+pub fn from_script(error: ScriptError) -> Error {
+    match error.unwrap_inner() {
+        EvalAltResult::ErrorTerminated(..) => Error::Interrupted,
+        _ => Error::Callback(error),
+    }
+}
+
+impl Call<'_> {
+    pub fn get<T: FromScript>(&self, index: usize) -> Result<T> {
+        let name = self.entry.arguments().nth(index).unwrap_or_default().trim_end_matches('?');
+        T::read(self.arguments.get(index).unwrap_or(&Dynamic::UNIT), name)
+    }
+
+    pub fn optional<T: FromScript>(&self, index: usize) -> Result<Option<T>> {
+        self.arguments.get(index).map(|_| self.get(index)).transpose()
+    }
+
+    /// The map of options at `index`, checked against the description.
+    pub fn options(&self, index: usize) -> Result<Options<'_>> {
+        Options::new(self.entry, self.optional::<Map>(index)?.unwrap_or_default())
+    }
+
+    /// Calls a script's function.
+    pub fn invoke(&self, function: &FnPtr, arguments: impl AsMut<[Dynamic]>) -> Result<Dynamic> {
+        function.call_raw(self.context, None, arguments).map(Dynamic::flatten).map_err(from_script)
+    }
+
+    /// Reads the file that the argument names, and puts its name before any complaint about it.
+    pub fn read<T>(&self, index: usize, parse: impl FnOnce(&[u8]) -> Result<T>) -> Result<T> {
+        let name: String = self.get(index)?;
+        parse(&self.host.read(&self.host.find(&name, self.context.call_position()))?)
+            .map_err(|error| error.at(name))
+    }
+}
+
+impl Monitor for Call<'_> {
+    fn interrupted(&self) -> bool {
+        self.host.console.stop().is_some()
+    }
+
+    fn warn(&self, message: &str) {
+        self.host.warn(self.context.call_position(), message);
+    }
+
+    fn report(&self, progress: Progress) {
+        self.host.console.report(self.id, self.since, progress);
+    }
+}

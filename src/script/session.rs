@@ -1,0 +1,194 @@
+//! Runs texts one after another, keeping variables, functions and imports between them.
+
+use std::path::Path;
+use std::sync::{Arc, OnceLock};
+
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Expr, Scope, Stmt};
+
+use super::compile::{self, Compiled, Owner};
+use super::console::{Console, Stop, lock};
+use super::help::{Entry, Manual};
+use super::host::{Host, Settings};
+use super::modules::Modules;
+use super::registry::ScriptError;
+use super::{diagnostics, engine};
+use crate::base::Error;
+use crate::base::text::{self, Legacy};
+
+/// Why a text did not run to its end.
+pub struct Failure {
+    /// Ready to show.
+    pub report: String,
+    pub stop: Option<Stop>,
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self { report: diagnostics::headline(&error.to_string()), stop: None }
+    }
+}
+
+pub struct Session {
+    engine: Arc<Engine>,
+    host: Arc<Host>,
+    modules: Modules,
+    entries: Vec<Arc<Entry>>,
+    manual: OnceLock<Manual>,
+    scope: Scope<'static>,
+    /// The functions and the import statements so far.
+    kept: AST,
+}
+
+/// A text that has been parsed.
+pub struct Program {
+    text: String,
+    compiled: Compiled,
+}
+
+impl Program {
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+}
+
+impl Session {
+    pub fn new(settings: &Settings) -> Self {
+        let host = Arc::new(Host::new(settings));
+        let modules = Modules::new(host.clone());
+        let (engine, entries) = engine::build(&host, modules.clone());
+        Self {
+            engine,
+            host,
+            modules,
+            entries,
+            manual: OnceLock::new(),
+            scope: Scope::new(),
+            kept: AST::empty(),
+        }
+    }
+
+    pub fn manual(&self) -> &Manual {
+        self.manual.get_or_init(|| Manual::new(self.entries.clone()))
+    }
+
+    /// Writes a file under the output folder, and returns its path.
+    pub fn write(&self, name: &str, content: &str) -> Result<String, Failure> {
+        Ok(self.host.write(name, content.as_bytes())?)
+    }
+
+    pub fn is_incomplete(&self, text: &str) -> bool {
+        compile::is_incomplete(&self.engine, text)
+    }
+
+    pub fn parse_file(&self, path: &Path) -> Result<Program, Failure> {
+        let text = text::read(path, Legacy::Refuse)?;
+        self.parse_in(&path.display().to_string(), path.parent().unwrap_or(Path::new("")), &text)
+    }
+
+    pub fn parse(&self, name: &str, text: &str) -> Result<Program, Failure> {
+        self.parse_in(name, Path::new(""), text)
+    }
+
+    fn parse_in(&self, name: &str, folder: &Path, text: &str) -> Result<Program, Failure> {
+        let source = lock(&self.host.sources).add(name, folder.to_owned(), compile::tidy(text));
+        let compiled = compile::compile(&self.engine, &source, Owner::Script(&self.kept));
+        Ok(Program {
+            text: source.text.clone(),
+            compiled: compiled.map_err(|error| self.failure(error.into()))?,
+        })
+    }
+
+    /// Runs a whole script, and insists that it asks for every parameter that was set.
+    pub fn run_script(&mut self, program: Program) -> Result<Dynamic, Failure> {
+        if let Some(names) = &program.compiled.parameters {
+            self.host.parameters.check_used(names)?;
+        }
+        let expected = program.compiled.parameters.clone().unwrap_or_default();
+        let value = self.run(program)?;
+        self.host.parameters.check_used(&expected)?;
+        Ok(value)
+    }
+
+    /// If the program fails, everything is as it was before.
+    pub fn run(&mut self, program: Program) -> Result<Dynamic, Failure> {
+        let ast = self.kept.merge(&program.compiled.ast);
+        // A captured variable is shared with the copy of the scope, so its content is saved apart.
+        let (before, captured) =
+            (self.scope.clone(), self.scope.iter_raw().filter(|variable| variable.2.is_shared()));
+        let captured: Vec<_> =
+            captured.map(|(.., value)| (value.clone(), value.flatten_clone())).collect();
+        lock(&self.host.script).push(program.text);
+        let result = self.host.forgetting_on_failure(|| {
+            match self.engine.eval_ast_with_scope(&mut self.scope, &ast) {
+                Ok(_) if self.host.console.stop().is_some() => {
+                    Err(EvalAltResult::ErrorTerminated(Dynamic::UNIT, rhai::Position::NONE).into())
+                }
+                other => other,
+            }
+        });
+        match result {
+            Ok(value) => {
+                let is_import = |statement: &&Stmt| matches!(statement, Stmt::Import(import, _) if matches!(import.0, Expr::StringConstant(..)));
+                self.kept = AST::new(
+                    ast.statements().iter().filter(is_import).cloned(),
+                    ast.shared_lib().clone(),
+                );
+                Ok(value)
+            }
+            Err(error) => {
+                let failure = self.failure(error);
+                lock(&self.host.script).pop();
+                self.scope = before;
+                for (mut variable, content) in captured {
+                    variable
+                        .write_lock::<Dynamic>()
+                        .into_iter()
+                        .zip([content])
+                        .for_each(|(mut place, content)| *place = content);
+                }
+                Err(failure)
+            }
+        }
+    }
+
+    /// Makes the next run read its modules from disk again.
+    pub fn reload_modules(&self) {
+        self.modules.forget_files();
+    }
+
+    fn failure(&self, error: ScriptError) -> Failure {
+        let stop = self.host.console.stop();
+        Failure { report: diagnostics::report(&error, stop, &self.host, self.manual()), stop }
+    }
+
+    /// Each name once, oldest first.
+    pub fn variables(&self) -> Vec<(String, Dynamic)> {
+        let mut variables: Vec<(String, Dynamic)> = vec![];
+        for (name, _, value) in self.scope.iter() {
+            if variables.iter().all(|known| known.0 != name) {
+                variables.push((
+                    name.to_owned(),
+                    self.scope.get(name).map_or(value, Dynamic::flatten_clone),
+                ));
+            }
+        }
+        variables
+    }
+
+    /// The signatures of the functions that the user has defined.
+    pub fn functions(&self) -> Vec<String> {
+        let own = self.kept.iter_functions().filter(|function| {
+            !function.name.contains('$') && !function.name.contains(compile::PRIVATE)
+        });
+        own.map(|function| format!("{}({})", function.name, function.params.join(", "))).collect()
+    }
+
+    pub fn defines(&self, name: &str) -> bool {
+        self.scope.contains(name)
+            || self.kept.iter_functions().any(|function| function.name == name)
+    }
+
+    pub fn set(&mut self, name: &str, value: Dynamic) {
+        self.scope.set_or_push(name, value);
+    }
+}

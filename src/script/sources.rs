@@ -1,0 +1,71 @@
+//! Every text that has been compiled.
+//!
+//! Rhai's positions carry no file, and it blames the wrong one when a closure crosses modules.
+//! So each text is compiled as if it followed all earlier ones, and a line number alone tells the file.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rhai::Position;
+
+pub struct Source {
+    /// As messages show it.
+    pub name: String,
+    /// Where relative paths in it start.
+    pub folder: PathBuf,
+    pub text: String,
+    /// The lines of all earlier texts.
+    pub offset: usize,
+}
+
+#[derive(Default)]
+pub struct Sources(Vec<Arc<Source>>);
+
+/// A place in a source; lines and columns count from 1.
+pub struct Place {
+    pub source: Arc<Source>,
+    pub line: usize,
+    pub column: usize,
+}
+
+impl Sources {
+    pub fn add(&mut self, name: &str, folder: PathBuf, text: String) -> Arc<Source> {
+        let offset = self.0.last().map_or(0, |last| last.offset + last.text.lines().count() + 1);
+        let source = Arc::new(Source { name: name.to_owned(), folder, text, offset });
+        self.0.push(source.clone());
+        source
+    }
+
+    pub fn locate(&self, position: Position) -> Option<Place> {
+        // Rhai stops counting at 65 535 lines.
+        let line = position.line().filter(|&line| line < usize::from(u16::MAX))?;
+        let source = self.0.iter().rfind(|source| source.offset < line)?.clone();
+        Some(Place {
+            line: line - source.offset,
+            column: position.position().unwrap_or(1).max(1),
+            source,
+        })
+    }
+
+    pub fn texts(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|source| source.text.as_str())
+    }
+}
+
+impl Place {
+    pub fn line_text(&self) -> &str {
+        self.source.text.lines().nth(self.line - 1).unwrap_or_default()
+    }
+
+    /// The text of the line before the place, and from it on.
+    pub fn split_line(&self) -> (&str, &str) {
+        let line = self.line_text();
+        line.split_at(line.char_indices().nth(self.column - 1).map_or(line.len(), |(at, _)| at))
+    }
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "{}:{}", self.source.name, self.line)
+    }
+}

@@ -1,0 +1,268 @@
+//! `sweep`: cases in parallel, on threads and on the ranks of a cluster, with a checkpoint.
+
+mod checkpoint;
+#[cfg(feature = "mpi")]
+mod cluster;
+#[cfg(not(feature = "mpi"))]
+#[path = "no_cluster.rs"]
+mod cluster;
+mod stored;
+
+use std::sync::Mutex;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+
+use checkpoint::Checkpoint;
+pub use checkpoint::set_aside;
+pub use cluster::Cluster;
+use rhai::{Array, Dynamic, EvalAltResult, FnPtr, Position};
+
+use super::arguments::map;
+use super::bindings::to_json;
+use super::callback::{Callback, unshared};
+use super::console::lock;
+use super::diagnostics::{PHRASE, unwind};
+use super::display;
+use super::engine::thread_pool;
+use super::host::{Effects, is_recording, recording};
+use super::registry::{Call, ScriptError, script_error};
+use crate::base::{Error, Monitor, Progress, Result, bail};
+
+/// Where finished cases go when a sweep without a checkpoint fails.
+const RESCUE_FILE: &str = "sweep-finished.json";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum OnError {
+    /// Fail once the other cases have ended.
+    Fail,
+    /// Warn, and give `()` for the case.
+    Skip,
+}
+
+pub struct Finished {
+    index: usize,
+    value: Result<Dynamic, ScriptError>,
+    effects: Effects,
+}
+
+pub struct Sweep<'a> {
+    call: &'a Call<'a>,
+    cases: Array,
+    function: Callback,
+    /// Indices that nobody has taken yet, last first.
+    pending: Mutex<Vec<usize>>,
+}
+
+/// Collects the cases as they end, and shows their output in order.
+struct Ledger<'a> {
+    call: &'a Call<'a>,
+    checkpoint: Option<Checkpoint>,
+    slots: Vec<Option<Finished>>,
+    shown: usize,
+    count: usize,
+}
+
+impl Ledger<'_> {
+    fn accept(&mut self, case: Finished) -> Result<()> {
+        if let Some(checkpoint) = &mut self.checkpoint {
+            checkpoint.append(&case)?;
+        }
+        self.place(case);
+        Ok(())
+    }
+
+    fn place(&mut self, case: Finished) {
+        let index = case.index;
+        self.count += usize::from(self.slots[index].replace(case).is_none());
+        while let Some(Some(case)) = self.slots.get(self.shown) {
+            self.call.host.apply(case.effects.clone());
+            self.shown += 1;
+        }
+        self.report();
+    }
+
+    fn report(&self) {
+        self.call.report(Progress::Cases { count: self.count, total: self.slots.len() });
+    }
+}
+
+impl<'a> Sweep<'a> {
+    pub fn new(call: &'a Call<'a>, cases: Array, function: &FnPtr) -> Result<Self> {
+        let cases = cases.iter().map(|case| unshared(case, 0)).collect::<Result<_>>()?;
+        Ok(Self {
+            call,
+            cases,
+            function: Callback::new(call, function)?,
+            pending: Mutex::default(),
+        })
+    }
+
+    pub fn run(&self, checkpoint: Option<&str>, on_error: OnError) -> Result<Array> {
+        let cluster = self.call.host.cluster.as_deref().filter(|_| !is_recording());
+        let slots = self.cases.iter().map(|_| None).collect();
+        let mut ledger = Ledger { call: self.call, checkpoint: None, slots, shown: 0, count: 0 };
+        if let Some(cluster) = cluster.filter(|cluster| !cluster.is_first()) {
+            cluster
+                .work(|index| self.compute(index))?
+                .into_iter()
+                .for_each(|case| ledger.place(case));
+            return self.conclude(ledger, true, on_error);
+        }
+        if let Some(name) = checkpoint {
+            let (checkpoint, finished) =
+                Checkpoint::open(self.call, name, &self.fingerprint(), self.cases.len())?;
+            ledger.checkpoint = Some(checkpoint);
+            finished.into_iter().for_each(|case| ledger.place(case));
+        }
+        *lock(&self.pending) =
+            (0..self.cases.len()).rev().filter(|&index| ledger.slots[index].is_none()).collect();
+        ledger.report();
+        self.distribute(&mut ledger, cluster)?;
+        if let Some(cluster) = cluster {
+            cluster.share(ledger.slots.iter().flatten())?;
+        }
+        self.conclude(ledger, checkpoint.is_some(), on_error)
+    }
+
+    fn fingerprint(&self) -> String {
+        let values = self.cases.iter().chain(self.function.captures()).map(display::identity);
+        let place = self
+            .call
+            .host
+            .locate(self.call.context.call_position())
+            .map(|place| (place.line, place.column));
+        self.call.host.fingerprint(&format!("{place:?}{}", values.collect::<Vec<_>>().join("\n")))
+    }
+
+    fn take(&self) -> Option<usize> {
+        if self.call.interrupted() { None } else { lock(&self.pending).pop() }
+    }
+
+    fn compute(&self, index: usize) -> Finished {
+        let (value, effects) = recording(|| {
+            let (value, changed) = self.function.invoke_watched(self.cases[index].clone())?;
+            if changed {
+                self.call.warn("each case of a sweep works on its own copy of the captured variables, so changes to them are lost; return the values instead");
+            }
+            Ok(value)
+        });
+        Finished {
+            index,
+            value: value.map_err(|error| script_error("sweep", error, Position::NONE)),
+            effects,
+        }
+    }
+
+    /// Each worker has its own threads, so a case that waits for memory holds up no other.
+    fn distribute(&self, ledger: &mut Ledger, cluster: Option<&Cluster>) -> Result<()> {
+        let threads = rayon::current_num_threads();
+        let workers = threads.min(lock(&self.pending).len());
+        if is_recording() || (workers <= 1 && cluster.is_none()) {
+            while let Some(index) = self.take() {
+                ledger.accept(self.compute(index))?;
+            }
+            return self.call.check();
+        }
+        let pools: Vec<_> = (0..workers)
+            .map(|worker| thread_pool((threads + worker) / workers))
+            .collect::<Result<_>>()?;
+        let (sender, receiver) = mpsc::channel();
+        std::thread::scope(|scope| {
+            for (pool, sender) in pools.iter().zip(std::iter::repeat_n(sender, workers)) {
+                let work = move || {
+                    while self.take().is_some_and(|index| sender.send(self.compute(index)).is_ok())
+                    {
+                    }
+                };
+                let spawned =
+                    std::thread::Builder::new().spawn_scoped(scope, move || pool.install(work));
+                spawned.map_err(|error| {
+                    Error::TooLarge(format!("cannot start a thread: {error}; try --threads 1"))
+                })?;
+            }
+            self.collect(ledger, &receiver, cluster).inspect_err(|_| lock(&self.pending).clear())
+        })?;
+        self.call.check()
+    }
+
+    fn collect(
+        &self,
+        ledger: &mut Ledger,
+        receiver: &mpsc::Receiver<Finished>,
+        cluster: Option<&Cluster>,
+    ) -> Result<()> {
+        let mut busy_ranks = cluster.map_or(0, Cluster::other_ranks);
+        let pause = Duration::from_millis(if cluster.is_some() { 2 } else { 100 });
+        loop {
+            if let Some(cluster) = cluster {
+                self.call.check()?;
+                while let Some((finished, dismissed)) = cluster.serve(|| self.take())? {
+                    busy_ranks -= usize::from(dismissed);
+                    finished.into_iter().try_for_each(|case| ledger.accept(case))?;
+                }
+            }
+            match receiver.recv_timeout(pause) {
+                Ok(case) => ledger.accept(case)?,
+                Err(RecvTimeoutError::Timeout) => ledger.report(),
+                Err(RecvTimeoutError::Disconnected) if busy_ranks == 0 => return Ok(()),
+                Err(RecvTimeoutError::Disconnected) => std::thread::sleep(pause),
+            }
+        }
+    }
+
+    fn conclude(&self, ledger: Ledger, kept: bool, on_error: OnError) -> Result<Array> {
+        let (mut values, mut failures, mut rescued) = (Array::new(), vec![], Array::new());
+        for Finished { index, value, .. } in ledger.slots.into_iter().flatten() {
+            values.push(value.as_ref().cloned().unwrap_or_default());
+            match value {
+                Ok(value) => rescued.push(Dynamic::from_map(
+                    map! { input: self.cases[index].clone(), value: value },
+                )),
+                Err(error) => failures.push((index, error)),
+            }
+        }
+        if values.len() != self.cases.len() {
+            bail!("a worker ended before its case did");
+        }
+        let label = |index: usize| {
+            format!(
+                "case {} of {}, with the input {}",
+                index + 1,
+                self.cases.len(),
+                display::one_line(&self.cases[index])
+            )
+        };
+        for (index, error) in failures.iter().skip(usize::from(on_error == OnError::Fail)) {
+            self.call.warn(&format!("{}, failed: {}", label(*index), describe(error)));
+        }
+        let Some((index, error)) =
+            failures.into_iter().next().filter(|_| on_error == OnError::Fail)
+        else {
+            return Ok(values);
+        };
+        if !kept && !rescued.is_empty() && !is_recording() {
+            let saved = to_json(&rescued.into())
+                .and_then(|json| self.call.host.folder.write(RESCUE_FILE, json.as_bytes()));
+            if saved.is_ok() {
+                self.call.warn(&format!(
+                    "the cases that succeeded are saved as {RESCUE_FILE} in the output folder"
+                ));
+            }
+        }
+        let frame = format!("{PHRASE}{}", label(index));
+        Err(Error::Callback(Box::new(EvalAltResult::ErrorInFunctionCall(
+            frame,
+            String::new(),
+            error,
+            self.call.context.call_position(),
+        ))))
+    }
+}
+
+/// The cause alone, in one line.
+fn describe(error: &EvalAltResult) -> String {
+    match unwind(error).0 {
+        EvalAltResult::ErrorRuntime(value, _) => display::brief_text(value),
+        other => other.to_string().split(" (line ").next().unwrap_or_default().to_owned(),
+    }
+}

@@ -1,0 +1,121 @@
+// Devices. Each function gives a map with the `mesh`, its `boundaries`, and the moving `body`.
+
+import "std/options" as options;
+
+/// devices::cylinder(given) -> map
+/// The paper's cylinder, moving along x inside one four times as wide. Like every device, it is a
+/// map of `mesh`, `boundaries` and the name of the moving `body`; this one also has the paper's
+/// `lattice`, for ffd.
+/// - around = 64: cells round the ring
+/// - across = 10: cells from wall to wall
+/// - grading = 2: as for annulus
+/// > import "std/devices" as devices;
+/// > let device = devices::cylinder(#{});
+/// > solve(device.mesh, #{ delta: 1, strouhal: 1, boundaries: device.boundaries }).force
+fn cylinder(given) {
+    #{
+        mesh: annulus(options::with_defaults(given, #{ around: 64, across: 10, grading: 2 })),
+        boundaries: #{ inner: wall(#{ velocity: [1, 0] }), outer: wall() },
+        body: "inner",
+        lattice: #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 },
+    }
+}
+
+/// devices::accelerometer(given) -> map
+/// The paper's shuttle between two stators, moving along y, in units of the 2.6 µm gap, with the
+/// paper's `lattice`. The paper does not state the stators and the far field; this layout is an
+/// assumption, chosen because its forces are close to the paper's.
+/// - fillet = 0: the radius of the shuttle's corners; the paper optimises with 0.1
+/// - size = 0.3: the edge length at the shuttle and the stators
+/// > import "std/devices" as devices;
+/// > devices::accelerometer(#{ fillet: 0.1 }).mesh
+fn accelerometer(given) {
+    let o = options::with_defaults(given, #{ fillet: 0, size: 0.3 });
+    let top = 19.2 / 2.6;
+    let shuttle = rect(#{ x: [4.2 / 2.6, top], y: [-0.75, 0.75] }).fillet(o.fillet).named("shuttle");
+    let stator = rect(#{ x: [0, top], y: [1.75, 3.25] }).named("stator");
+    let space = rect(#{ x: [0, 10], y: [-5, 5] }).named("far").name_side("substrate", |x, y| x == 0);
+    let sizes = #{ far: 4 * o.size, substrate: 2 * o.size };
+    #{
+        mesh: triangulate(space - shuttle - stator - stator.mirror("y"), #{ size: o.size, sizes: sizes, growth: 0.5, gap_cells: 1 / o.size }),
+        boundaries: #{ shuttle: wall(#{ velocity: [0, 1] }), stator: wall(), substrate: wall(), far: far_field() },
+        body: "shuttle",
+        lattice: #{
+            boundary: "shuttle", x: [1.6, 7.4], y: [-0.76, 0.76], points: [6, 6], mirror: "y",
+            x_bounds: [0, 7.5], y_bounds: [-1.2, 1.2], max_move: 7.5,
+        },
+    }
+}
+
+/// devices::plate(given) -> map
+/// A plate or beam over a substrate, seen in section, in open gas.
+/// - width = 10: of the plate
+/// - thickness = 1: of the plate
+/// - gap = 1: between the plate and the substrate
+/// - margin = 1.5: the distance to the far field, in widths
+/// - size = 0.4: the edge length at the plate, in gaps
+/// - motion = "squeeze": "squeeze" toward the substrate, "slide" along it, or "tilt" about the plate's centre
+/// > import "std/devices" as devices;
+/// > devices::plate(#{ width: 20, motion: "tilt" }).mesh
+fn plate(given) {
+    let o = options::with_defaults(given, #{ width: 10, thickness: 1, gap: 1, margin: 1.5, size: 0.4, motion: "squeeze" });
+    let motions = #{
+        squeeze: #{ velocity: [0, 1] },
+        slide: #{ velocity: [1, 0] },
+        tilt: #{ rotation: 1, about: [0, o.gap + o.thickness / 2] },
+    };
+    assert_one_of(o.motion, motions.keys(), "motion");
+    let half = o.width / 2;
+    let reach = o.margin * o.width;
+    let body = rect(#{ x: [-half, half], y: [o.gap, o.gap + o.thickness] }).named("plate");
+    let space = rect(#{ x: [-half - reach, half + reach], y: [0, o.gap + o.thickness + reach] });
+    let gas = space.named("far").name_side("substrate", |x, y| y == 0) - body;
+    let sizes = #{ plate: o.size * o.gap, far: o.size * reach, substrate: o.size * reach };
+    #{
+        mesh: triangulate(gas, #{ sizes: sizes, growth: 0.4, gap_cells: 1 / o.size }),
+        boundaries: #{ plate: wall(motions[o.motion]), substrate: wall(), far: far_field() },
+        body: "plate",
+    }
+}
+
+/// devices::comb_cell(given) -> map
+/// One period of a comb drive, seen from above: a moving finger that slides between two fixed ones.
+/// - width = 2: of a finger
+/// - gap = 1: between the sides of fingers
+/// - length = 12: of a finger
+/// - overlap = 6: of the moving and the fixed fingers
+/// - size = 0.4: the edge length at walls, in gaps
+/// > import "std/devices" as devices;
+/// > devices::comb_cell(#{ overlap: 4 }).mesh
+fn comb_cell(given) {
+    let o = options::with_defaults(given, #{ width: 2, gap: 1, length: 12, overlap: 6, size: 0.4 });
+    assert(o.overlap < o.length, "the overlap must be less than the length");
+    let half = o.width + o.gap;
+    let span = 2 * o.length - o.overlap;
+    let space = rect(#{ x: [0, span], y: [-half, half] }).name_side("rotor", "left").name_side("stator", "right");
+    let rotor = rect(#{ x: [0, o.length], y: [-o.width / 2, o.width / 2] }).named("rotor");
+    let stator = rect(#{ x: [span - o.length, span], y: [half - o.width / 2, half] }).named("stator");
+    let gas = space - rotor - stator - stator.mirror("y");
+    #{
+        mesh: triangulate(gas, #{ size: o.size * o.gap, gap_cells: 1 / o.size, periodic: [["bottom", "top"]] }),
+        boundaries: #{ rotor: wall(#{ velocity: [1, 0] }), stator: wall(), bottom: periodic("top") },
+        body: "rotor",
+    }
+}
+
+/// devices::gap(given) -> map
+/// Two endless parallel walls a unit apart: `bottom` moves and `top` rests. Forces are for unit length.
+/// - velocity = [1, 0]: of the bottom wall; [1, 0] is Couette flow
+/// - cells = 24: across the gap
+/// - accommodation = 1: of both walls
+/// > import "std/devices" as devices;
+/// > devices::gap(#{ velocity: [0, 1] }).mesh
+fn gap(given) {
+    let o = options::with_defaults(given, #{ velocity: [1, 0], cells: 24, accommodation: 1 });
+    let resting = #{ accommodation: o.accommodation };
+    #{
+        mesh: rectangle(#{ nx: 1, ny: o.cells, grading: [0, 2.5] }),
+        boundaries: #{ bottom: wall(resting + #{ velocity: o.velocity }), top: wall(resting), left: periodic("right") },
+        body: "bottom",
+    }
+}
