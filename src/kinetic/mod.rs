@@ -8,6 +8,7 @@ mod laws;
 pub mod moments;
 pub mod quadrature;
 mod reflection;
+mod rule_choice;
 mod velocities;
 
 pub use boundary::{Boundary, Coordinate, GasState, Motion, Velocity, dot};

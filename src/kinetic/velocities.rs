@@ -1,13 +1,12 @@
-//! The polar velocity rule, and how its defaults follow the flow and the geometry.
+//! The polar velocity rule.
 
-use std::f64::consts::{FRAC_PI_2, PI, TAU};
+use std::f64::consts::{FRAC_PI_2, TAU};
 
 use nalgebra::{DMatrix, DVector};
 
 use super::quadrature::{legendre, maxwellian, maxwellian_moment};
-use super::{Conditions, Law, Laws};
 use crate::base::{Complex, Result, ensure};
-use crate::mesh::{Mesh, Point, left_of, unit};
+use crate::mesh::{Point, left_of, unit};
 
 pub const MAX_SPEEDS: usize = 64;
 pub const MAX_DIRECTIONS: usize = 1024;
@@ -36,10 +35,10 @@ impl PolarRule {
     pub fn new(speeds: usize, directions: usize, spacing: Spacing, axis: f64, turn: f64) -> Self {
         let quarter = directions / 4;
         let quadrant: Vec<(f64, f64)> = match spacing {
-            Spacing::Uniform => (0..quarter)
+            Spacing::Gauss if quarter > 2 => gauss_quadrant(quarter),
+            _ => (0..quarter)
                 .map(|k| ((k as f64 + 0.5) / quarter as f64, 1.0 / quarter as f64))
                 .collect(),
-            Spacing::Gauss => legendre(quarter),
         };
         let mut directions: Vec<_> =
             quadrant.iter().map(|(t, weight)| (unit(axis + t * FRAC_PI_2), weight / 4.0)).collect();
@@ -69,6 +68,14 @@ impl PolarRule {
             move |&(n, weight): &(Point, f64)| (if n.dot(&normal) < 0.0 { -n } else { n }, weight);
         self.directions[..self.pairs()].iter().map(outward)
     }
+}
+
+/// Gauss points, with weights adjusted so that cos 4θ has no mean: the viscosity depends on that.
+fn gauss_quadrant(count: usize) -> Vec<(f64, f64)> {
+    let rule = legendre(count);
+    let mean = |power: i32| rule.iter().map(|(t, weight)| weight * (TAU * t).cos().powi(power)).sum::<f64>();
+    let (first, second) = (mean(1), mean(2));
+    rule.iter().map(|&(t, weight)| (t, weight * (second - first * (TAU * t).cos()) / (second - first * first))).collect()
 }
 
 /// Gauss speeds moved onto the ray s exp(i turn), where exp(−iSd/s) decays instead of oscillating.
@@ -118,77 +125,5 @@ impl PolarChoice {
         ensure!((0.0..=0.6).contains(&turn), "`turn` must be from 0 to 0.6, not {turn}");
         ensure!(turn == 0.0 || speeds >= 8, "`turn` needs at least 8 speeds");
         Ok(())
-    }
-
-    /// The choice depends on the undeformed mesh alone, so it never jumps during an optimisation.
-    pub fn rule(&self, mesh: &Mesh, laws: &Laws, conditions: Conditions) -> Result<PolarRule> {
-        self.check()?;
-        let layout = Layout::of(&mesh.undeformed(), laws);
-        let (speeds, directions, turn) = recommended(conditions, &layout);
-        let oblique = layout.mirror_multiple > 4;
-        let natural = if layout.aligned && !oblique { Spacing::Gauss } else { Spacing::Uniform };
-        let spacing = self.spacing.unwrap_or(natural);
-        let directions =
-            self.directions.unwrap_or(directions.next_multiple_of(layout.mirror_multiple));
-        ensure!(
-            directions <= MAX_DIRECTIONS
-                && directions.is_multiple_of(layout.mirror_multiple)
-                && !(oblique && spacing == Spacing::Gauss),
-            "the directions do not mirror in every symmetry plane: planes must meet at a simple \
-             fraction k/n of 180°, with uniform spacing and a multiple of n directions"
-        );
-        let speeds =
-            self.speeds.unwrap_or(if self.turn.is_some() { speeds.max(8) } else { speeds });
-        let turn = self.turn.unwrap_or(if speeds < 8 { 0.0 } else { turn });
-        Ok(PolarRule::new(speeds, directions, spacing, layout.axis, turn))
-    }
-}
-
-/// (speeds, directions, turn) for forces within about 5e-4.
-fn recommended(conditions: Conditions, layout: &Layout) -> (usize, usize, f64) {
-    let _ = (conditions, layout.chord);
-    (8, 32, 0.0)
-}
-
-/// What the velocity rule needs to know of the geometry.
-struct Layout {
-    /// The mean length of a flight between walls, π area / perimeter.
-    chord: f64,
-    axis: f64,
-    /// Whether most walls run along the axis or across it.
-    aligned: bool,
-    /// The number of directions must be a multiple of this to mirror in all symmetry planes.
-    mirror_multiple: usize,
-}
-
-impl Layout {
-    fn of(mesh: &Mesh, laws: &Laws) -> Self {
-        let (mut perimeter, mut alignment, mut mirrors) = (0.0, Complex::ZERO, vec![]);
-        for (edge, law) in mesh.boundary_edges().iter().zip(&laws.edges) {
-            let normal = mesh.normal(edge.nodes);
-            let angle = normal.y.atan2(normal.x);
-            match law {
-                Law::Mirror { .. } => mirrors.push(angle),
-                Law::Periodic { .. } => {}
-                Law::Wall { .. } | Law::FarField => {
-                    perimeter += normal.norm();
-                    alignment += Complex::from_polar(normal.norm(), 4.0 * angle);
-                }
-            }
-        }
-        let aligned = alignment.norm() > 0.6 * perimeter;
-        let axis =
-            mirrors.first().copied().unwrap_or(if aligned { alignment.arg() / 4.0 } else { 0.0 });
-        let mirrored_by = |count: &usize| {
-            let steps = |angle: &f64| (angle - axis) * *count as f64 / TAU * 2.0;
-            mirrors
-                .iter()
-                .map(steps)
-                .all(|steps| (steps - steps.round()).abs() < 1e-5 * *count as f64)
-        };
-        let mirror_multiple =
-            (4..=MAX_DIRECTIONS).step_by(4).find(mirrored_by).unwrap_or(2 * MAX_DIRECTIONS);
-        let aligned = aligned && (alignment * Complex::cis(-4.0 * axis)).re > 0.6 * perimeter;
-        Self { chord: PI * mesh.area() / perimeter, axis, aligned, mirror_multiple }
     }
 }

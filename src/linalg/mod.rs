@@ -12,4 +12,4 @@ pub use dense::{Square, Symmetry};
 pub use gmres::Gmres;
 pub use multifrontal::{Factorisation, FrontMatrix};
 pub use ordering::{Graph, Ordering};
-pub use panel::Panel;
+pub use panel::{Panel, Quad};

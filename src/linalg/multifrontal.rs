@@ -1,15 +1,17 @@
-//! The numeric half of the sparse solver, for matrices of equal square blocks.
+//! The numeric half of the sparse solver, for matrices of equal square blocks, whose side is a
+//! multiple of four.
 
 use std::sync::{Arc, OnceLock};
 
 use rayon::prelude::*;
 
 use super::ordering::Front;
-use super::{Ordering, Panel, Square, Symmetry};
-use crate::base::{Complex, Monitor, Result, ZERO};
+use super::panel::TILE;
+use super::{Ordering, Panel, Quad, Square, Symmetry};
+use crate::base::{Complex, Monitor, Result};
 
-/// Subtrees with fewer unknowns are substituted on one thread.
-const PARALLEL_UNKNOWNS: usize = 1000;
+/// Smaller subtrees are substituted on one thread.
+const PARALLEL_QUADS: usize = 500;
 
 /// Build once, solve often. See [`Panel`] for its accuracy.
 pub struct Factorisation {
@@ -52,34 +54,6 @@ impl FrontMatrix<'_> {
             for (i, &row) in child.rows_in_parent.iter().enumerate() {
                 self.add_at(row, column, |k| &matrix.column(start(j) + k)[start(i)..]);
             }
-        }
-    }
-}
-
-/// A front's vector, with real and imaginary parts apart.
-struct Split {
-    re: Vec<f64>,
-    im: Vec<f64>,
-}
-
-impl Split {
-    fn new(size: usize, head: &[Complex]) -> Self {
-        let mut split = Self { re: vec![0.0; size], im: vec![0.0; size] };
-        for (i, entry) in head.iter().enumerate() {
-            (split.re[i], split.im[i]) = (entry.re, entry.im);
-        }
-        split
-    }
-
-    fn copy_head_to(&self, head: &mut [Complex]) {
-        for (i, entry) in head.iter_mut().enumerate() {
-            *entry = Complex::new(self.re[i], self.im[i]);
-        }
-    }
-
-    fn add(&mut self, at: usize, other: &Self, from: usize, count: usize) {
-        for (sum, part) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
-            sum[at..][..count].iter_mut().zip(&part[from..]).for_each(|(sum, part)| *sum += part);
         }
     }
 }
@@ -127,58 +101,57 @@ impl Factorisation {
     }
 
     /// Replaces the right side `x` by the solution.
-    pub fn solve(&self, x: &mut [Complex]) {
-        let mut ordered = vec![ZERO; x.len()];
-        for (target, &vertex) in ordered.chunks_mut(self.block).zip(&self.ordering.vertex) {
-            target.copy_from_slice(&x[vertex * self.block..][..self.block]);
-        }
+    pub fn solve(&self, x: &mut [Quad]) {
+        let block = self.block / TILE;
+        let vertices = self.ordering.vertex.iter();
+        let mut ordered: Vec<Quad> = vertices.flat_map(|vertex| &x[vertex * block..][..block]).copied().collect();
         let root = self.panels.len() - 1;
-        let nothing = self.forward(root, &mut ordered);
-        self.backward(root, &mut ordered, &nothing);
-        for (target, &position) in x.chunks_mut(self.block).zip(&self.ordering.position) {
-            target.copy_from_slice(&ordered[position * self.block..][..self.block]);
+        self.forward(root, &mut ordered);
+        self.backward(root, &mut ordered, &[]);
+        for (target, &position) in x.chunks_mut(block).zip(&self.ordering.position) {
+            target.copy_from_slice(&ordered[position * block..][..block]);
         }
     }
 
-    /// `x` holds the unknowns of the front's subtree.
-    fn forward(&self, index: usize, x: &mut [Complex]) -> Split {
-        let (front, block) = (&self.ordering.fronts[index], self.block);
+    /// `x` holds the unknowns of the front's subtree. Returns the front's whole vector.
+    fn forward(&self, index: usize, x: &mut [Quad]) -> Vec<Quad> {
+        let (front, block) = (&self.ordering.fronts[index], self.block / TILE);
         let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
         let updates = self.map_children(front, below, |child, x| self.forward(child, x));
-        let mut vector = Split::new(front.size() * block, own);
+        let mut vector = vec![Quad::default(); front.size() * block];
+        vector[..own.len()].copy_from_slice(own);
         for (&child, update) in front.children.iter().zip(&updates) {
             let child = &self.ordering.fronts[child];
-            for (i, &row) in child.rows_in_parent.iter().enumerate() {
-                vector.add(row * block, update, (child.pivots.len() + i) * block, block);
+            for (&row, part) in child.rows_in_parent.iter().zip(update.chunks(block).skip(child.pivots.len())) {
+                vector[row * block..].iter_mut().zip(part).for_each(|(sum, part)| sum.add(part));
             }
         }
-        self.panels[index].wait().forward(&mut vector.re, &mut vector.im);
-        vector.copy_head_to(own);
+        self.panels[index].wait().forward(&mut vector);
+        own.copy_from_slice(&vector[..own.len()]);
         vector
     }
 
-    fn backward(&self, index: usize, x: &mut [Complex], parent: &Split) {
-        let (front, block) = (&self.ordering.fronts[index], self.block);
+    fn backward(&self, index: usize, x: &mut [Quad], parent: &[Quad]) {
+        let (front, block) = (&self.ordering.fronts[index], self.block / TILE);
         let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
-        let mut vector = Split::new(front.size() * block, own);
-        for (i, &row) in front.rows_in_parent.iter().enumerate() {
-            vector.add((front.pivots.len() + i) * block, parent, row * block, block);
-        }
-        self.panels[index].wait().backward(&mut vector.re, &mut vector.im);
-        vector.copy_head_to(own);
+        let mut vector = Vec::with_capacity(front.size() * block);
+        vector.extend_from_slice(own);
+        front.rows_in_parent.iter().for_each(|row| vector.extend_from_slice(&parent[row * block..][..block]));
+        self.panels[index].wait().backward(&mut vector);
+        own.copy_from_slice(&vector[..own.len()]);
         self.map_children(front, below, |child, x| self.backward(child, x, &vector));
     }
 
     fn map_children<T: Send>(
         &self,
         front: &Front,
-        mut x: &mut [Complex],
-        task: impl Fn(usize, &mut [Complex]) -> T + Sync,
+        mut x: &mut [Quad],
+        task: impl Fn(usize, &mut [Quad]) -> T + Sync,
     ) -> Vec<T> {
-        let parallel = x.len() > PARALLEL_UNKNOWNS;
+        let parallel = x.len() > PARALLEL_QUADS;
         let subtrees = front.children.iter().map(|&index| {
             let child = &self.ordering.fronts[index];
-            let length = (child.pivots.end - child.subtree_start) * self.block;
+            let length = (child.pivots.end - child.subtree_start) * self.block / TILE;
             let (own, rest) = std::mem::take(&mut x).split_at_mut(length);
             x = rest;
             (index, own)
@@ -198,7 +171,7 @@ mod tests {
 
     /// Solves A x = A·expected on two disconnected grids.
     fn check(symmetry: Symmetry) {
-        let (side, block) = (24, 9);
+        let (side, block) = (24, 12);
         let count = 2 * side * side;
         let near = |a: usize, b: usize| {
             let steps = (a % side).abs_diff(b % side) + (a / side).abs_diff(b / side);
@@ -208,7 +181,7 @@ mod tests {
             (0..count).map(|a| (0..count).filter(|&b| near(a, b)).collect()).collect();
         let entry = |i: usize, j: usize| {
             let skew = if symmetry == Symmetry::General { i as f64 } else { 0.0 };
-            Complex::cis((i * j % 97) as f64 + skew) + if i == j { 50.0 } else { 0.0 }
+            Complex::cis((i * j % 97) as f64 + skew) + if i == j { 70.0 } else { 0.0 }
         };
         let ordering = Ordering::of(graph.clone()).unwrap();
         let assemble = |a: usize, front: &mut FrontMatrix| {
@@ -225,14 +198,15 @@ mod tests {
         let factors =
             Factorisation::new(ordering.clone(), block, symmetry, &assemble, &Silent).unwrap();
         let expected = |j: usize| Complex::cis(j as f64);
-        let mut x: Vec<Complex> = (0..count * block)
+        let right: Vec<Complex> = (0..count * block)
             .map(|i| {
                 let columns = graph[i / block].iter().flat_map(|b| b * block..(b + 1) * block);
                 columns.map(|j| entry(i, j) * expected(j)).sum()
             })
             .collect();
+        let mut x: Vec<Quad> = right.as_chunks().0.iter().map(|&four| four.into()).collect();
         factors.solve(&mut x);
-        assert!(x.iter().enumerate().all(|(j, x)| (x - expected(j)).norm() < 1e-6));
+        assert!((0..right.len()).all(|j| (x[j / 4].get(j % 4) - expected(j)).norm() < 1e-6));
     }
 
     #[test]

@@ -4,111 +4,194 @@
 //! its traffic. Pivots and arithmetic stay double, so the solve is exactly linear and accurate
 //! to about 1e-7 √cond: enough for a preconditioner.
 
+#![expect(clippy::needless_range_loop, reason = "loops of constant length unroll into registers")]
+
+use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
 use super::{Square, Symmetry};
 use crate::base::Complex;
+
+/// Matrices and vectors are cut into tiles of this side, so their sizes must be multiples of it.
+pub const TILE: usize = 4;
+
+/// Four entries of a vector, with real and imaginary parts apart.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct Quad {
+    re: [f64; TILE],
+    im: [f64; TILE],
+}
+
+impl Quad {
+    #[inline(always)]
+    pub fn get(&self, index: usize) -> Complex {
+        Complex::new(self.re[index], self.im[index])
+    }
+
+    #[inline(always)]
+    pub fn set(&mut self, index: usize, value: Complex) {
+        (self.re[index], self.im[index]) = (value.re, value.im);
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, other: &Self) {
+        for i in 0..TILE {
+            self.re[i] += other.re[i];
+            self.im[i] += other.im[i];
+        }
+    }
+
+    #[inline(always)]
+    fn load<V: Lanes>(&self, zero: V) -> ComplexLanes<V> {
+        let mut lanes = ComplexLanes::zero(zero);
+        lanes.re.lanes_mut().copy_from_slice(&self.re);
+        lanes.im.lanes_mut().copy_from_slice(&self.im);
+        lanes
+    }
+
+    #[inline(always)]
+    fn store<V: Lanes>(&mut self, lanes: ComplexLanes<V>) {
+        self.re.copy_from_slice(lanes.re.lanes());
+        self.im.copy_from_slice(lanes.im.lanes());
+    }
+}
+
+/// The factors stream from memory, faster than the processor fetches them unasked.
+#[inline(always)]
+fn prefetch_ahead(tile: &Tile) {
+    prefetch(std::ptr::from_ref(tile).wrapping_add(12));
+}
+
+#[inline(always)]
+fn widen<V: Lanes>(zero: V, column: &[[f32; TILE]; 2]) -> ComplexLanes<V> {
+    Quad { re: column[0].map(f64::from), im: column[1].map(f64::from) }.load(zero)
+}
+
+impl From<[Complex; TILE]> for Quad {
+    fn from(entries: [Complex; TILE]) -> Self {
+        Self { re: entries.map(|entry| entry.re), im: entries.map(|entry| entry.im) }
+    }
+}
+
+/// By column, then real or imaginary part, then row.
+type Tile = [[[f32; TILE]; 2]; TILE];
 
 /// A = L D Ũ, with unit triangular L and Ũ, for the first columns of a front.
 pub struct Panel {
     inverse_pivots: Vec<Complex>,
-    lower: Multipliers,
+    /// Strips of four columns, each from the diagonal down, with zeros on and above it.
+    lower: Vec<Tile>,
     /// Ũᵀ, where it differs from L.
-    upper: Option<Multipliers>,
+    upper: Option<Vec<Tile>>,
 }
 
-/// The part of each column below the diagonal: its real parts, then its imaginary parts.
-struct Multipliers(Vec<f32>);
-
-impl Multipliers {
-    fn new<I: Iterator<Item = Complex>>(
-        size: usize,
-        pivots: usize,
-        column: impl Fn(usize) -> I,
-    ) -> Self {
-        let mut entries = Vec::with_capacity(pivots * (2 * size - pivots).saturating_sub(1));
-        for j in 0..pivots {
-            entries.extend(column(j).map(|entry| entry.re as f32));
-            entries.extend(column(j).map(|entry| entry.im as f32));
-        }
-        Self(entries)
+/// `column(row, j)` gives four entries of column j, from `row` on.
+fn tiles(size: usize, pivots: usize, column: impl Fn(usize, usize) -> [Complex; TILE]) -> Vec<Tile> {
+    let mut tiles = Vec::with_capacity(strip_start(size / TILE, pivots / TILE));
+    for first in (0..pivots).step_by(TILE) {
+        let diagonal = tiles.len();
+        tiles.extend((first..size).step_by(TILE).map(|row| {
+            let mut tile = Tile::default();
+            for j in 0..TILE {
+                let entries = column(row, first + j);
+                (0..TILE).for_each(|i| (tile[j][0][i], tile[j][1][i]) = (entries[i].re as f32, entries[i].im as f32));
+            }
+            tile
+        }));
+        (0..TILE).for_each(|j| tiles[diagonal][j].iter_mut().for_each(|part| part[..=j].fill(0.0)));
     }
+    tiles
+}
 
-    #[inline(always)]
-    fn column(&self, size: usize, j: usize) -> (&[f32], &[f32]) {
-        let length = size - j - 1;
-        self.0[j * (2 * size - j - 1)..][..2 * length].split_at(length)
-    }
+fn strip_start(rows: usize, strip: usize) -> usize {
+    strip * (2 * rows + 1 - strip) / 2
 }
 
 impl Panel {
     pub(super) fn new(factors: &Square, pivots: usize, symmetry: Symmetry) -> Self {
         let size = factors.size();
         let inverse_pivots: Vec<_> = (0..pivots).map(|j| factors.column(j)[j].inv()).collect();
-        let lower = Multipliers::new(size, pivots, |j| factors.column(j)[j + 1..].iter().copied());
-        let upper = (symmetry == Symmetry::General).then(|| {
-            Multipliers::new(size, pivots, |i| {
-                let inverse = inverse_pivots[i];
-                (i + 1..size).map(move |j| factors.column(j)[i] * inverse)
-            })
-        });
+        let lower = tiles(size, pivots, |row, j| factors.column(j).as_chunks().0[row / TILE]);
+        let transposed = |row: usize, j: usize| std::array::from_fn(|i| factors.column(row + i)[j] * inverse_pivots[j]);
+        let upper = (symmetry == Symmetry::General).then(|| tiles(size, pivots, transposed));
         Self { inverse_pivots, lower, upper }
     }
 
     /// Applies D⁻¹L⁻¹. The entries past the pivots become the Schur complement's right side.
-    pub fn forward(&self, re: &mut [f64], im: &mut [f64]) {
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (j, inverse) in self.inverse_pivots.iter().enumerate() {
-                    let x = Complex::new(re[j], im[j]);
-                    let column = self.lower.column(re.len(), j);
-                    subtract_multiple(&mut re[j + 1..], &mut im[j + 1..], column, x);
-                    Complex { re: re[j], im: im[j] } = x * inverse;
-                }
-            },
-        );
+    pub fn forward(&self, x: &mut [Quad]) {
+        Simd::run_on_four_lanes(Forward(self, x));
     }
 
     /// Applies Ũ⁻¹, given the solution in the entries past the pivots.
-    pub fn backward(&self, re: &mut [f64], im: &mut [f64]) {
-        let upper = self.upper.as_ref().unwrap_or(&self.lower);
-        pulp::Arch::new().dispatch(
+    pub fn backward(&self, x: &mut [Quad]) {
+        Simd::run_on_four_lanes(Backward(self, x));
+    }
+}
+
+struct Forward<'a>(&'a Panel, &'a mut [Quad]);
+
+impl Kernel for Forward<'_> {
+    type Output = ();
+
+    fn run<V: Lanes>(self, zero: V) {
+        let Self(panel, x) = self;
+        zero.accelerate(
             #[inline(always)]
-            || {
-                for j in (0..self.inverse_pivots.len()).rev() {
-                    let sum = dot(upper.column(re.len(), j), &re[j + 1..], &im[j + 1..]);
-                    re[j] -= sum.re;
-                    im[j] -= sum.im;
+            move || {
+                for (strip, inverses) in panel.inverse_pivots.as_chunks::<TILE>().0.iter().enumerate() {
+                    let tiles = &panel.lower[strip_start(x.len(), strip)..][..x.len() - strip];
+                    let (mut head, mut solved) = (x[strip].load(zero), [ComplexLanes::zero(zero); TILE]);
+                    for j in 0..TILE {
+                        let entry = Complex::new(head.re.lanes()[j], head.im.lanes()[j]);
+                        solved[j] = ComplexLanes::splat(zero, entry);
+                        head = head.minus_product(widen(zero, &tiles[0][j]), solved[j]);
+                        x[strip].set(j, entry * inverses[j]);
+                    }
+                    for (x, tile) in x[strip + 1..].iter_mut().zip(&tiles[1..]) {
+                        prefetch_ahead(tile);
+ let mut sum = x.load(zero);
+                        for j in 0..TILE {
+                            sum = sum.minus_product(widen(zero, &tile[j]), solved[j]);
+                        }
+                        x.store(sum);
+                    }
                 }
             },
         );
     }
 }
 
-#[inline(always)]
-fn subtract_multiple(re: &mut [f64], im: &mut [f64], column: (&[f32], &[f32]), x: Complex) {
-    for ((re, im), (&a, &b)) in re.iter_mut().zip(im).zip(column.0.iter().zip(column.1)) {
-        let (a, b) = (f64::from(a), f64::from(b));
-        *re -= a * x.re - b * x.im;
-        *im -= a * x.im + b * x.re;
-    }
-}
+struct Backward<'a>(&'a Panel, &'a mut [Quad]);
 
-/// Four running sums, which the compiler may keep in one vector.
-#[inline(always)]
-fn dot(column: (&[f32], &[f32]), re: &[f64], im: &[f64]) -> Complex {
-    let ((a, a_tail), (b, b_tail)) = (column.0.as_chunks::<4>(), column.1.as_chunks::<4>());
-    let ((re, re_tail), (im, im_tail)) = (re.as_chunks::<4>(), im.as_chunks::<4>());
-    let (mut sum_re, mut sum_im) = ([0.0; 4], [0.0; 4]);
-    for ((a, b), (re, im)) in a.iter().zip(b).zip(re.iter().zip(im)) {
-        for lane in 0..4 {
-            let (a, b) = (f64::from(a[lane]), f64::from(b[lane]));
-            sum_re[lane] += a * re[lane] - b * im[lane];
-            sum_im[lane] += a * im[lane] + b * re[lane];
-        }
+impl Kernel for Backward<'_> {
+    type Output = ();
+
+    fn run<V: Lanes>(self, zero: V) {
+        let Self(panel, x) = self;
+        let upper = panel.upper.as_ref().unwrap_or(&panel.lower);
+        zero.accelerate(
+            #[inline(always)]
+            move || {
+                for strip in (0..panel.inverse_pivots.len() / TILE).rev() {
+                    let tiles = &upper[strip_start(x.len(), strip)..][..x.len() - strip];
+                    let mut sums = [ComplexLanes::zero(zero); TILE];
+                    for (x, tile) in x[strip + 1..].iter().zip(&tiles[1..]) {
+ prefetch_ahead(tile);
+                        for j in 0..TILE {
+                            sums[j] = sums[j].minus_product(widen(zero, &tile[j]), x.load(zero));
+                        }
+                    }
+                    let ([a, b], [c, d]) = (ComplexLanes::sums(sums[0], sums[1]), ComplexLanes::sums(sums[2], sums[3]));
+                    let mut solved = [a, b, c, d];
+                    for j in (0..TILE).rev() {
+                        solved[j] += x[strip].get(j);
+                        for i in j + 1..TILE {
+                            let entry = Complex::new(tiles[0][j][0][i].into(), tiles[0][j][1][i].into());
+                            solved[j] -= entry * solved[i];
+                        }
+                    }
+                    (0..TILE).for_each(|j| x[strip].set(j, solved[j]));
+                }
+            },
+        );
     }
-    let mut sum = Complex::new(sum_re.iter().sum(), sum_im.iter().sum());
-    for ((&a, &b), (&re, &im)) in a_tail.iter().zip(b_tail).zip(re_tail.iter().zip(im_tail)) {
-        sum += Complex::new(a.into(), b.into()) * Complex::new(re, im);
-    }
-    sum
 }

@@ -48,6 +48,10 @@ impl Registry<'_> {
         description: &str,
         body: impl Fn(&Call) -> Result<T> + Send + Sync + 'static,
     ) {
+        self.define_boxed(description, Arc::new(move |call| body(call).map(Dynamic::from)));
+    }
+
+    fn define_boxed(&mut self, description: &str, body: Body) {
         let entry = self.describe(description);
         let receiver = entry.receiver.as_deref().and_then(display::type_named);
         let types: Vec<TypeId> = (0..entry.arguments().count())
@@ -59,7 +63,6 @@ impl Registry<'_> {
         } else {
             format!("get${}", entry.name)
         };
-        let body: Body = Arc::new(move |call| body(call).map(Dynamic::from));
         (required..=types.len())
             .for_each(|count| self.overload(&name, &types[..count], &entry, &body));
     }

@@ -85,6 +85,7 @@ impl<V: Lanes> ComplexLanes<V> {
     #[inline(always)]
     pub fn sums(a: Self, b: Self) -> [Complex; 2] {
         let sums = V::sums([a.re, a.im, b.re, b.im]);
+        let sums = sums.lanes();
         [Complex::new(sums[0], sums[1]), Complex::new(sums[2], sums[3])]
     }
 }

@@ -26,7 +26,10 @@ pub trait Lanes:
     + Div<Output = Self>
 {
     const COUNT: usize;
+    /// Four lanes, with the same instruction set.
+    type Four: Lanes;
 
+    fn four(self, values: [f64; 4]) -> Self::Four;
     /// A vector of the same kind, with `value` in every lane.
     fn splat(self, value: f64) -> Self;
     fn lanes(&self) -> &[f64];
@@ -36,7 +39,7 @@ pub trait Lanes:
     /// self − a b
     fn minus_product(self, a: Self, b: Self) -> Self;
     /// The sum of the lanes of each of four vectors.
-    fn sums(vectors: [Self; 4]) -> [f64; 4];
+    fn sums(vectors: [Self; 4]) -> Self::Four;
     /// Runs `work` in a function compiled for this instruction set.
     fn accelerate<R>(self, work: impl FnOnce() -> R) -> R;
 }
@@ -68,6 +71,15 @@ impl Simd {
             pulp::x86::V4::try_new().map(Self::Avx512),
         ];
         paths.into_iter().flatten().collect()
+    }
+
+    /// Runs a kernel that is written for exactly four lanes.
+    pub fn run_on_four_lanes<K: Kernel>(kernel: K) -> K::Output {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(simd) = pulp::x86::V3::try_new() {
+            return x86::run(simd, kernel);
+        }
+        kernel.run(Portable([0.0; 4]))
     }
 
     /// The path named by `KGSCRIPT_SIMD`, or else the widest that `items` fill exactly.
@@ -114,3 +126,33 @@ impl Simd {
         }
     }
 }
+
+/// Starts loading `value` into the cache. The pointer need not be valid.
+#[inline(always)]
+pub fn prefetch<T>(value: *const T) {
+    #[cfg(target_arch = "x86_64")]
+    for offset in (0..size_of::<T>()).step_by(64) {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        // SAFETY: a prefetch cannot fault, and SSE is part of every x86-64 processor.
+        unsafe { _mm_prefetch::<_MM_HINT_T0>(value.cast::<i8>().wrapping_add(offset)) }
+    }
+    _ = value;
+}
+
+/// `for $index in $range`, for a constant range within 0..6, written out so that the compiler
+/// cannot leave it a loop and every index is a constant.
+macro_rules! unroll {
+    (for $index:ident in ..3 => $body:expr) => {
+        $crate::linalg::simd::unroll!(@ $index, 0..3, $body, 0 1 2)
+    };
+    (for $index:ident in $range:expr => $body:expr) => {
+        $crate::linalg::simd::unroll!(@ $index, $range, $body, 0 1 2 3 4 5)
+    };
+    (@ $index:ident, $range:expr, $body:expr, $($value:literal)*) => {{$(
+        let (range, $index): (std::ops::Range<usize>, usize) = ($range, std::convert::identity($value));
+        if range.contains(&$index) {
+            $body;
+        }
+    )*}};
+}
+pub(crate) use unroll;

@@ -25,6 +25,12 @@ portable_operators!(Add add, Sub sub, Mul mul, Div div);
 
 impl<const N: usize> Lanes for Portable<N> {
     const COUNT: usize = N;
+    type Four = Portable<4>;
+
+    #[inline(always)]
+    fn four(self, values: [f64; 4]) -> Portable<4> {
+        Portable(values)
+    }
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
@@ -52,8 +58,8 @@ impl<const N: usize> Lanes for Portable<N> {
     }
 
     #[inline(always)]
-    fn sums(vectors: [Self; 4]) -> [f64; 4] {
-        vectors.map(|vector| vector.0.iter().sum())
+    fn sums(vectors: [Self; 4]) -> Portable<4> {
+        Portable(vectors.map(|vector| vector.0.iter().sum()))
     }
 
     fn accelerate<R>(self, work: impl FnOnce() -> R) -> R {

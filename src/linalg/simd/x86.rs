@@ -44,7 +44,7 @@ pub fn run<S: Extension, K: Kernel>(simd: S, kernel: K) -> K::Output {
 
 #[derive(Clone, Copy)]
 #[repr(align(32))]
-struct Wide<S: Extension>(S, S::f64s);
+pub struct Wide<S: Extension>(S, S::f64s);
 
 macro_rules! wide_operators {
     ($($name:ident $method:ident $instruction:ident),*) => {$(
@@ -62,6 +62,12 @@ wide_operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div di
 
 impl<S: Extension> Lanes for Wide<S> {
     const COUNT: usize = S::F64_LANES;
+    type Four = Wide<V3>;
+
+    #[inline(always)]
+    fn four(self, values: [f64; 4]) -> Wide<V3> {
+        Wide(self.0.avx2(), cast(values))
+    }
 
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
@@ -90,12 +96,12 @@ impl<S: Extension> Lanes for Wide<S> {
 
     /// A transposing reduction: seven instructions for four sums.
     #[inline(always)]
-    fn sums([a, b, c, d]: [Self; 4]) -> [f64; 4] {
+    fn sums([a, b, c, d]: [Self; 4]) -> Wide<V3> {
         let (simd, avx) = (a.0, a.0.avx2().avx);
         let ab = avx._mm256_hadd_pd(cast(simd.fold(a.1)), cast(simd.fold(b.1)));
         let cd = avx._mm256_hadd_pd(cast(simd.fold(c.1)), cast(simd.fold(d.1)));
         let crossed = avx._mm256_permute2f128_pd::<0x21>(ab, cd);
-        cast(avx._mm256_add_pd(crossed, avx._mm256_blend_pd::<0b1100>(ab, cd)))
+        Wide(simd.avx2(), cast(avx._mm256_add_pd(crossed, avx._mm256_blend_pd::<0b1100>(ab, cd))))
     }
 
     #[inline(always)]

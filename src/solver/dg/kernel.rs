@@ -1,17 +1,18 @@
 //! The work in one cell, for one direction and one vector of speeds.
 //!
-//! Divided by |K| s, the cell's equation is (z + T) h = gain / s + inflow, with z = (δ + iS) / s.
-//! T is real and the same for all speeds. Its symmetric part is not negative, so the elimination
-//! needs no pivoting.
+//! A direction enters a triangle through one side and leaves through two, or the reverse. Take
+//! that lone side as side 0, and divide by its flux: the cell's equation is
+//! (z + T) h = gain + inflow, with z = (δ + iS) |K| / (s |n·N₀|) and T real. In Dubiner's basis the
+//! lone side couples only functions of the same mode, and derivatives never raise the mode. So T
+//! is block triangular, with constant blocks of sizes 3, 2 and 1; it is transposed where the lone
+//! side is the exit. Its symmetric part is not negative, so the blocks need no pivoting.
 
-#![expect(clippy::needless_range_loop, reason = "loops of constant length unroll into registers")]
-
-use super::element::{BASIS, DEGREE, Element, REVERSAL};
-use super::transport::CellMoments;
+use super::element::{BASIS, DEGREE, Element, MODE, SideMatrix};
+use super::transport::{CellGeometry, CellMoments};
 use crate::base::{Complex, ZERO};
 use crate::kinetic::moments::Radial;
 use crate::kinetic::{Conditions, EDGE_MODES};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
 use crate::mesh::Point;
 
 /// The components (a, b) of the distribution.
@@ -63,8 +64,8 @@ pub fn per_speed<V: Lanes>(
 pub struct Speeds<V> {
     pub speed: ComplexLanes<V>,
     pub weight: ComplexLanes<V>,
-    /// z
-    rate: ComplexLanes<V>,
+    /// (δ + iS) / s
+    pub rate: ComplexLanes<V>,
     gain: Factors<V>,
     test: Factors<V>,
 }
@@ -79,6 +80,45 @@ impl<V: Lanes> Speeds<V> {
             test: Factors::new(zero, speeds, |_, w| w, 1.0),
         }
     }
+}
+
+/// The complex pairs (ρ, τ) and (u·n, q·n) of each basis function.
+pub type Projected<V> = [[<V as Lanes>::Four; 2]; BASIS];
+
+/// Sums of the complex pairs (ρ, τ), (uₓ, qₓ) and (u_y, q_y) of each basis function.
+pub type Tally = [[[f64; 4]; 3]; BASIS];
+
+/// How a direction passes through a cell.
+pub struct Passage<'a> {
+    pub lone_side: usize,
+    /// Whether the direction leaves through the lone side.
+    pub exits: bool,
+    /// |K| / |n·N₀|
+    pub transit: f64,
+    /// The shares of the flux through the next two sides.
+    pub shares: [f64; 2],
+    turn: &'a [[f64; BASIS]; BASIS],
+}
+
+impl<'a> Passage<'a> {
+    #[inline(always)]
+    pub fn new(element: &'a Element, cell: &CellGeometry, n: Point) -> Self {
+        let flux = [cell.normals[0].dot(&n), cell.normals[1].dot(&n), cell.normals[2].dot(&n)];
+        let enters = [flux[0] < 0.0, flux[1] < 0.0, flux[2] < 0.0];
+        let lone_side = usize::from(enters[0] == enters[2]) + 2 * usize::from(enters[0] == enters[1] && enters[0] != enters[2]);
+        let inverse = flux[lone_side].abs().recip();
+        let shares = [flux[NEXT[lone_side][0]].abs() * inverse, flux[NEXT[lone_side][1]].abs() * inverse];
+        Self { lone_side, exits: !enters[lone_side], transit: cell.area * inverse, shares, turn: &element.turn[lone_side] }
+    }
+}
+
+/// The two sides that follow each side.
+pub const NEXT: [[usize; 2]; 3] = [[1, 2], [2, 0], [0, 1]];
+
+/// The basis functions with the same degree as function `a`.
+#[inline(always)]
+const fn peers(a: usize) -> std::ops::Range<usize> {
+    DEGREE[a] * (DEGREE[a] + 1) / 2..(DEGREE[a] + 1) * (DEGREE[a] + 2) / 2
 }
 
 /// The kernel for `N` basis functions. Unless `TURNED`, speeds and weights are real.
@@ -99,183 +139,101 @@ impl<const N: usize, const TURNED: bool> CellKernel<N, TURNED> {
         if TURNED { sum.plus_product(factor, value) } else { sum.plus_scaled(factor.re, value) }
     }
 
-    /// T, from n·Nₑ / |K| on each side: outflow sides above the degree diagonal, inflow elsewhere.
+    /// The moments along `n`, in the passage's frame and times its transit.
     #[inline(always)]
-    pub fn matrix(element: &Element, flux: [f64; 3]) -> [[f64; BASIS]; BASIS] {
-        let mut matrix = [[0.0; BASIS]; BASIS];
-        for side in 0..3 {
-            let leaving = if flux[side] > 0.0 { flux[side] } else { 0.0 };
-            let entering = leaving - flux[side];
-            for a in 0..N {
-                for b in 0..N {
-                    let rate = if DEGREE[a] < DEGREE[b] { leaving } else { entering };
-                    matrix[a][b] += rate * element.edge_mass[side][a][b];
-                }
-            }
-        }
-        matrix
+    pub fn project<V: Lanes>(kind: V, moments: &CellMoments, n: Point, passage: &Passage) -> Projected<V> {
+        let zero = kind.four([0.0; 4]);
+        let (scale, x, y) = (zero.splat(passage.transit), zero.splat(n.x * passage.transit), zero.splat(n.y * passage.transit));
+        let mut turned = [[zero; 2]; BASIS];
+        unroll!(for b in 0..N => {
+            let (w, mut pairs) = (&moments[b], [zero; 3]);
+            unroll!(for m in ..3 => pairs[m] = kind.four([w[m].re, w[m].im, w[m + 3].re, w[m + 3].im]));
+            let along = [pairs[0] * scale, (pairs[1] * x).plus_product(pairs[2], y)];
+            unroll!(for a in peers(b) => {
+                let turn = zero.splat(passage.turn[a][b]);
+                turned[a] = [turned[a][0].plus_product(turn, along[0]), turned[a][1].plus_product(turn, along[1])];
+            });
+        });
+        turned
     }
 
-    /// ρ, u·n, τ and q·n of each basis function.
+    /// From the passage's frame back to the cell's.
     #[inline(always)]
-    pub fn project(moments: &CellMoments, n: Point) -> [[Complex; 4]; BASIS] {
-        let mut along = [[ZERO; 4]; BASIS];
-        for a in 0..N {
-            let w = &moments[a];
-            along[a] = [w[0], w[1] * n.x + w[2] * n.y, w[3], w[4] * n.x + w[5] * n.y];
-        }
-        along
+    pub fn turn_back<V: Lanes>(h: &mut CellValues<V>, passage: &Passage) {
+        let (turned, kind) = (*h, h[0][0].re);
+        unroll!(for b in 1..N => {
+            let mut sum = [ComplexLanes::zero(kind); 2];
+            unroll!(for a in peers(b) => sum = add_scaled(sum, passage.turn[a][b], turned[a]));
+            h[b] = sum;
+        });
     }
 
     #[inline(always)]
-    pub fn set_gain<V: Lanes>(
-        h: &mut CellValues<V>,
-        speeds: &Speeds<V>,
-        along: &[[Complex; 4]; BASIS],
-    ) {
+    pub fn gain<V: Lanes>(speeds: &Speeds<V>, along: &[V::Four; 2]) -> Pair<V> {
         let (gain, kind) = (&speeds.gain, speeds.rate.re);
-        for a in 0..N {
-            let (tau, q) =
-                (ComplexLanes::splat(kind, along[a][2]), ComplexLanes::splat(kind, along[a][3]));
-            for part in 0..2 {
-                h[a][part] =
-                    Self::plus(Self::times(gain.temperature[part], tau), gain.heat_flux[part], q);
-            }
-            h[a][0] = Self::plus(h[a][0], gain.density, ComplexLanes::splat(kind, along[a][0]));
-            h[a][0] = Self::plus(h[a][0], gain.velocity, ComplexLanes::splat(kind, along[a][1]));
-        }
+        let ([rho, tau], [u, q]) = (spread(kind, along[0].lanes()), spread(kind, along[1].lanes()));
+        let first = Self::plus(Self::times(gain.temperature[0], tau), gain.heat_flux[0], q);
+        let second = Self::plus(Self::times(gain.temperature[1], tau), gain.heat_flux[1], q);
+        [Self::plus(Self::plus(first, gain.density, rho), gain.velocity, u), second]
     }
 
-    /// h += rate Eᵀ trace
+    /// E₀ h, for the lone side.
     #[inline(always)]
-    pub fn add_inflow<V: Lanes>(
-        h: &mut CellValues<V>,
-        side: &[[f64; BASIS]; EDGE_MODES],
-        rate: f64,
-        trace: &Trace<V>,
-    ) {
-        let kind = trace[0][0].re;
-        for part in 0..2 {
-            let mut scaled = [ComplexLanes::zero(kind); EDGE_MODES];
-            for j in 0..=DEGREE[N - 1] {
-                scaled[j] = trace[j][part].scale(kind.splat(rate * REVERSAL[j]));
-            }
-            for a in 0..N {
-                for j in 0..=DEGREE[a] {
-                    h[a][part] = h[a][part].plus_scaled(kind.splat(side[j][a]), scaled[j]);
-                }
-            }
-        }
-    }
-
-    /// h ← (z + T)⁻¹ h, by Crout's elimination, row by row.
-    #[inline(always)]
-    pub fn solve<V: Lanes>(
-        h: &mut CellValues<V>,
-        matrix: &[[f64; BASIS]; BASIS],
-        speeds: &Speeds<V>,
-    ) {
-        let kind = speeds.rate.re;
-        let mut upper = [[ComplexLanes::zero(kind); BASIS]; BASIS];
-        // Spelled out, because the compiler does not unroll a triangular nest of this size.
-        Self::reduce_row::<V, 0>(h, matrix, speeds, &mut upper);
-        Self::reduce_row::<V, 1>(h, matrix, speeds, &mut upper);
-        Self::reduce_row::<V, 2>(h, matrix, speeds, &mut upper);
-        if N == BASIS {
-            Self::reduce_row::<V, 3>(h, matrix, speeds, &mut upper);
-            Self::reduce_row::<V, 4>(h, matrix, speeds, &mut upper);
-            Self::reduce_row::<V, 5>(h, matrix, speeds, &mut upper);
-        }
-        for column in (1..N).rev() {
-            for row in (0..column).rev() {
-                for part in 0..2 {
-                    h[row][part] = h[row][part].minus_product(upper[row][column], h[column][part]);
-                }
-            }
-        }
-    }
-
-    /// Makes row `I` a row of the unit upper triangle.
-    #[inline(always)]
-    fn reduce_row<V: Lanes, const I: usize>(
-        h: &mut CellValues<V>,
-        matrix: &[[f64; BASIS]; BASIS],
-        speeds: &Speeds<V>,
-        upper: &mut [[ComplexLanes<V>; BASIS]; BASIS],
-    ) {
-        let kind = speeds.rate.re;
-        let (mut row, mut right) = ([ComplexLanes::zero(kind); BASIS], h[I]);
-        // Off the diagonal, the first row and the first column are still real.
-        let first = kind.splat(matrix[I][0]);
-        for column in 0..N {
-            row[column].re = kind.splat(matrix[I][column]);
-            if column == I {
-                row[I] = ComplexLanes { re: row[I].re + speeds.rate.re, im: speeds.rate.im };
-            }
-            if I > 0 && column > 0 {
-                row[column] = row[column].minus_scaled(first, upper[0][column]);
-                for k in 1..I.min(column) {
-                    row[column] = row[column].minus_product(row[k], upper[k][column]);
-                }
-            }
-        }
-        let inverse = row[I].inverse();
-        for column in I + 1..N {
-            upper[I][column] =
-                if I == 0 { inverse.scale(row[column].re) } else { row[column] * inverse };
-        }
-        for part in 0..2 {
-            if I > 0 {
-                right[part] = right[part].minus_scaled(first, h[0][part]);
-            }
-            for k in 1..I {
-                right[part] = right[part].minus_product(row[k], h[k][part]);
-            }
-            h[I][part] = right[part] * inverse;
-        }
+    pub fn lone_trace<V: Lanes>(h: &CellValues<V>, side: &SideMatrix, trace: &mut Trace<V>) {
+        unroll!(for j in ..3 => {
+            let mut sum = [ComplexLanes::zero(h[0][0].re); 2];
+            unroll!(for a in 0..N => if MODE[a] == j { sum = add_scaled(sum, side[j][a], h[a]) });
+            trace[j] = sum;
+        });
     }
 
     /// E h
     #[inline(always)]
-    pub fn trace<V: Lanes>(h: &CellValues<V>, side: &[[f64; BASIS]; EDGE_MODES]) -> Trace<V> {
-        let kind = h[0][0].re;
-        let mut trace = [[ComplexLanes::zero(kind); 2]; EDGE_MODES];
-        for part in 0..2 {
-            for a in 0..N {
-                for j in 0..=DEGREE[a] {
-                    trace[j][part] = trace[j][part].plus_scaled(kind.splat(side[j][a]), h[a][part]);
-                }
-            }
-        }
-        trace
+    pub fn trace<V: Lanes>(h: &CellValues<V>, side: &SideMatrix, trace: &mut Trace<V>) {
+        unroll!(for j in ..3 => {
+            let mut sum = [ComplexLanes::zero(h[0][0].re); 2];
+            unroll!(for a in j * (j + 1) / 2..N => sum = add_scaled(sum, side[j][a], h[a]));
+            trace[j] = sum;
+        });
     }
 
     /// Adds the moments of one direction, summed over all its vectors of speeds.
     #[inline(always)]
-    pub fn add_moments<V: Lanes>(
-        moments: &mut CellMoments,
-        values: &[CellValues<V>],
-        speeds: &[Speeds<V>],
-        n: Point,
-        share: f64,
-    ) {
-        let (x, y) = (n.x * share, n.y * share);
-        for a in 0..N {
-            let mut sums = [ComplexLanes::zero(speeds[0].rate.re); 4];
+    pub fn add_moments<V: Lanes>(tally: &mut Tally, values: &[CellValues<V>], speeds: &[Speeds<V>], (n, share): (Point, f64), passage: &Passage) {
+        let kind = speeds[0].rate.re;
+        let zero = kind.four([0.0; 4]);
+        let mut moments = [[zero; 2]; BASIS];
+        unroll!(for a in 0..N => {
+            let [mut rho, mut u, mut tau, mut q] = [ComplexLanes::zero(kind); 4];
             for (h, Speeds { test, .. }) in values.iter().zip(speeds) {
-                sums[0] = Self::plus(sums[0], test.density, h[a][0]);
-                sums[1] = Self::plus(sums[1], test.velocity, h[a][0]);
-                for part in 0..2 {
-                    sums[2] = Self::plus(sums[2], test.temperature[part], h[a][part]);
-                    sums[3] = Self::plus(sums[3], test.heat_flux[part], h[a][part]);
-                }
+                let [first, second] = h[a];
+                (rho, u) = (Self::plus(rho, test.density, first), Self::plus(u, test.velocity, first));
+                tau = Self::plus(Self::plus(tau, test.temperature[0], first), test.temperature[1], second);
+                q = Self::plus(Self::plus(q, test.heat_flux[0], first), test.heat_flux[1], second);
             }
-            let ([rho, u], [tau, q]) =
-                (ComplexLanes::sums(sums[0], sums[1]), ComplexLanes::sums(sums[2], sums[3]));
-            let change = [rho * share, u * x, u * y, tau * share, q * x, q * y];
-            for m in 0..change.len() {
-                moments[a][m] += change[m];
-            }
-        }
+            let sums = [V::sums([rho.re, rho.im, tau.re, tau.im]), V::sums([u.re, u.im, q.re, q.im])];
+            unroll!(for b in peers(a) => {
+                let turn = zero.splat(passage.turn[a][b]);
+                moments[b] = [moments[b][0].plus_product(turn, sums[0]), moments[b][1].plus_product(turn, sums[1])];
+            });
+        });
+        let weights = [zero.splat(share), zero.splat(share * n.x), zero.splat(share * n.y)];
+        unroll!(for b in 0..N => unroll!(for m in ..3 => {
+            let sum = kind.four(tally[b][m]).plus_product(weights[m], moments[b][m.min(1)]);
+            tally[b][m].copy_from_slice(sum.lanes());
+        }));
     }
+}
+
+/// Two complex numbers, each in every lane.
+#[inline(always)]
+fn spread<V: Lanes>(kind: V, parts: &[f64]) -> Pair<V> {
+    [ComplexLanes::splat(kind, Complex::new(parts[0], parts[1])), ComplexLanes::splat(kind, Complex::new(parts[2], parts[3]))]
+}
+
+/// sum + factor · value
+#[inline(always)]
+pub fn add_scaled<V: Lanes>(sum: Pair<V>, factor: f64, value: Pair<V>) -> Pair<V> {
+    let factor = sum[0].re.splat(factor);
+    [sum[0].plus_scaled(factor, value[0]), sum[1].plus_scaled(factor, value[1])]
 }

@@ -1,9 +1,11 @@
 //! The default scheme: upwind discontinuous Galerkin sweeps, accelerated by GSIS inside GMRES.
 
+mod blocks;
 mod element;
 mod gradient;
 mod indicator;
 mod kernel;
+mod laps;
 mod local;
 mod opposed;
 mod schedule;
@@ -66,7 +68,7 @@ pub fn solve(
 ) -> Result<Solved> {
     let rule = velocities.rule(&problem.mesh, &problem.laws, problem.conditions)?;
     let _memory = reserve(&problem, &rule, monitor)?;
-    let transport = problem.timings.time(Phase::Setup, || Transport::new(&problem, rule, order))?;
+    let transport = problem.timings.time(Phase::Setup, || Transport::new(&problem, rule, order, monitor))?;
     let previous = previous.and_then(|solution| (solution as &dyn Any).downcast_ref::<Solved>());
     let previous = previous.filter(|old| {
         let old = &old.operator;
@@ -183,7 +185,12 @@ impl Iteration<'_> {
         let mut change = swept.x.clone();
         vector::update(&mut change, x, |new, old| *new -= old);
         if let Some(synthetic) = &self.synthetic {
+            // What the laps have already changed is no residual.
+            let (old, entered) = (transport.parts(x).relayed, &swept.entered);
+            let lapped: Vec<Complex> = entered.iter().zip(old).map(|(entered, old)| entered - old).collect();
+            vector::add_scaled(transport.parts_mut(&mut change).relayed, -Complex::ONE, &lapped);
             timings.time(Phase::Synthetic, || synthetic.correct(transport, &mut change));
+            vector::add_scaled(transport.parts_mut(&mut change).relayed, Complex::ONE, &lapped);
         }
         Ok((change, swept))
     }

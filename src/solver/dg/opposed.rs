@@ -89,7 +89,9 @@ pub fn integrate<I: Integrand>(
 /// The trace of the last sweep on a side of a cell.
 #[inline(always)]
 pub fn trace<V: Lanes>(sweeper: &Sweeper<V>, cell: usize, side: usize, group: usize) -> Trace<V> {
-    CellKernel::<BASIS, false>::trace(&sweeper.cell(cell)[group], &ELEMENT.trace[side])
+    let mut trace = [[ComplexLanes::zero(sweeper.zero); 2]; _];
+    CellKernel::<BASIS, false>::trace(&sweeper.cell(cell)[group], &ELEMENT.trace[side], &mut trace);
+    trace
 }
 
 /// A cell's own trace, less what comes from beyond that side.

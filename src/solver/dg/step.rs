@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::element::{BASIS, REVERSAL};
+use super::element::REVERSAL;
+use super::kernel::Tally;
 use super::sweep::{Source, Sweeper, over_pairs};
-use super::transport::{CellMoments, Modes, Transport};
+use super::transport::{Modes, Transport};
 use crate::base::{Complex, Monitor, Result, ZERO};
-use crate::kinetic::moments::CARRIED;
 use crate::kinetic::{EDGE_MODES, Law, Velocity, dot};
 use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
 use crate::mesh::Point;
@@ -28,13 +28,16 @@ pub struct Swept {
     pub outflow: Vec<Outflow>,
     /// h − 2u·c leaving through each relay, laid out like the relayed inflow.
     pub arriving: Vec<Complex>,
+    /// The relayed inflow of the sweep proper: that of the iterate, unless laps have changed it.
+    pub entered: Vec<Complex>,
 }
 
 /// The sums over some of the directions.
 struct Share {
-    moments: Vec<CellMoments>,
+    moments: Vec<Tally>,
     outflow: Vec<Outflow>,
     arriving: Vec<Complex>,
+    entered: Vec<Complex>,
 }
 
 struct ShareSweep<'a> {
@@ -51,14 +54,20 @@ impl Kernel for ShareSweep<'_> {
         let Self { transport, source, pairs, monitor } = self;
         let mut sweeper = Sweeper::new(transport, zero);
         let mut share = Share {
-            moments: vec![[[ZERO; CARRIED]; BASIS]; transport.cells.len()],
+            moments: vec![Tally::default(); transport.cells.len()],
             outflow: vec![Outflow::default(); transport.edges.len()],
             arriving: vec![ZERO; transport.relay_index(pairs.len(), 0, 0, 0)],
+            entered: source.x.relayed[transport.relay_index(pairs.start, 0, 0, 0)..transport.relay_index(pairs.end, 0, 0, 0)].to_vec(),
         };
         for (local, pair) in pairs.enumerate() {
             for direction in [pair, transport.rule.opposite(pair)] {
                 monitor.check()?;
-                sweeper.accumulate(direction, source, &mut share.moments);
+                sweeper.set_inflow(direction, source);
+                if transport.laps[pair] > 0 {
+                    (0..transport.laps[pair]).for_each(|_| sweeper.lap(direction, source.x.moments));
+                    share.note_inflow(&sweeper, direction, local);
+                }
+                sweeper.accumulate(direction, source.x.moments, &mut share.moments);
                 zero.accelerate(
                     #[inline(always)]
                     || share.collect_outflow(&sweeper, source, direction, local),
@@ -70,6 +79,19 @@ impl Kernel for ShareSweep<'_> {
 }
 
 impl Share {
+    fn note_inflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
+        let (transport, count) = (sweeper.transport, sweeper.transport.rule.speeds.len());
+        for [_, edge] in transport.joined_along(direction) {
+            let Some(relay) = transport.edges[edge].relay else { continue };
+            for (group, trace) in sweeper.boundary(edge).iter().enumerate() {
+                for (k, values) in trace.as_flattened().iter().enumerate() {
+                    let at = transport.relay_index(pair, relay, k / 2, k % 2);
+                    values.scale(sweeper.zero.splat(REVERSAL[k / 2])).store(&mut self.entered[at..][group * V::COUNT..count]);
+                }
+            }
+        }
+    }
+
     #[inline(always)]
     fn collect_outflow<V: Lanes>(
         &mut self,
@@ -123,8 +145,12 @@ impl Transport {
         let next = self.parts_mut(&mut x);
         next.moments.par_iter_mut().enumerate().with_min_len(256).for_each(|(cell, sum)| {
             for share in &shares {
-                let parts = share.moments[cell].as_flattened();
-                sum.as_flattened_mut().iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
+                for (sum, pairs) in sum.iter_mut().zip(&share.moments[cell]) {
+                    for (m, pair) in pairs.iter().enumerate() {
+                        sum[m] += Complex::new(pair[0], pair[1]);
+                        sum[m + 3] += Complex::new(pair[2], pair[3]);
+                    }
+                }
             }
         });
         let mut outflow = vec![Outflow::default(); self.edges.len()];
@@ -141,9 +167,10 @@ impl Transport {
                 }
             }
         }
-        let arriving: Vec<_> = shares.into_iter().flat_map(|share| share.arriving).collect();
+        let joined = |part: fn(&Share) -> &[Complex]| shares.iter().map(part).collect::<Vec<_>>().concat();
+        let (arriving, entered) = (joined(|share| &share.arriving), joined(|share| &share.entered));
         self.add_relayed(&arriving, next.relayed);
-        Ok(Swept { x, outflow, arriving })
+        Ok(Swept { x, outflow, arriving, entered })
     }
 
     /// Reflects what arrives at each relay, or hands it to the periodic twin.

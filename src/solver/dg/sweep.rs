@@ -1,16 +1,18 @@
 //! One direction through all cells, in upwind order.
 
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::hint::black_box;
 use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::blocks::{Shared, System};
 use super::element::{BASIS, ELEMENT, Order, REVERSAL};
-use super::kernel::{CellKernel, CellValues, Speeds, Trace};
+use super::kernel::{CellKernel, CellValues, NEXT, Passage, Speeds, Tally, Trace};
 use super::transport::{CellMoments, Iterate, Transport};
 use crate::base::Result;
 use crate::kinetic::{Drive, EDGE_MODES, EdgeDrive, dot};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Lanes, prefetch};
 
 /// What a sweep starts from.
 #[derive(Clone, Copy)]
@@ -24,6 +26,13 @@ impl Source<'_> {
     pub fn edge_drive(&self, edge: usize) -> EdgeDrive {
         self.drive.map(|drive| drive.edges[edge]).unwrap_or_default()
     }
+}
+
+/// What a sweep yields.
+enum Product<'a> {
+    Outflow,
+    Moments(&'a mut [Tally]),
+    Distribution,
 }
 
 /// One thread's workspace.
@@ -63,15 +72,35 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         Self { transport, zero, speeds, traces, values }
     }
 
-    /// Sweeps, and adds the direction's moments to `moments`.
-    pub fn accumulate(&mut self, direction: usize, source: Source, moments: &mut [CellMoments]) {
-        self.sweep(direction, source, Some(moments));
+    /// Sweeps from the inflow that has been set, and adds the direction's moments to `tally`.
+    pub fn accumulate(&mut self, direction: usize, from: &[CellMoments], tally: &mut [Tally]) {
+        self.sweep(direction, from, Product::Moments(tally));
     }
 
     /// Sweeps, and keeps the distribution for [`Self::cell`].
     pub fn keep(&mut self, direction: usize, source: Source) {
         self.values.resize(self.transport.cells.len() * self.speeds.len(), self.values[0]);
-        self.sweep(direction, source, None);
+        self.set_inflow(direction, source);
+        self.sweep(direction, source.x.moments, Product::Distribution);
+    }
+
+    /// Sweeps from the inflow that has been set, and makes the periodic outflow the new inflow.
+    pub fn lap(&mut self, direction: usize, from: &[CellMoments]) {
+        self.sweep(direction, from, Product::Outflow);
+        let groups = self.speeds.len();
+        for [leaving, entering] in self.transport.joined_along(direction) {
+            self.traces.copy_within(leaving * groups..(leaving + 1) * groups, entering * groups);
+        }
+    }
+
+    /// The size of the periodic inflow, weighed by its flux.
+    pub fn periodic_inflow(&self, direction: usize) -> f64 {
+        let size = |z: ComplexLanes<V>| z.re.lanes().iter().zip(z.im.lanes()).map(|(re, im)| re.hypot(*im)).sum::<f64>();
+        let entering = |[_, edge]: [usize; 2]| {
+            let groups = self.boundary(edge).iter().zip(&self.speeds);
+            self.transport.edges[edge].normal.norm() * groups.map(|(trace, s)| size(trace[0][0] * s.weight * s.speed)).sum::<f64>()
+        };
+        self.transport.joined_along(direction).map(entering).sum()
     }
 
     #[inline(always)]
@@ -85,18 +114,16 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         &self.traces[edge * self.speeds.len()..][..self.speeds.len()]
     }
 
-    fn sweep(&mut self, direction: usize, source: Source, moments: Option<&mut [CellMoments]>) {
-        self.set_inflow(direction, source);
-        let from = source.x.moments;
+    fn sweep(&mut self, direction: usize, from: &[CellMoments], product: Product) {
         match (self.transport.order, self.transport.rule.turn != 0.0) {
-            (Order::Quadratic, false) => self.pass::<BASIS, false>(direction, from, moments),
-            (Order::Quadratic, true) => self.pass::<BASIS, true>(direction, from, moments),
-            (Order::Linear, _) => self.pass::<3, true>(direction, from, moments),
+            (Order::Quadratic, false) => self.pass::<BASIS, false>(direction, from, product),
+            (Order::Quadratic, true) => self.pass::<BASIS, true>(direction, from, product),
+            (Order::Linear, _) => self.pass::<3, true>(direction, from, product),
         }
     }
 
     /// h = α ρᵣ + 2 u·c + (relayed part) on walls, and the prescribed state at the far field.
-    fn set_inflow(&mut self, direction: usize, source: Source) {
+    pub fn set_inflow(&mut self, direction: usize, source: Source) {
         let Self { transport, zero, speeds, traces, .. } = self;
         let (n, pair) =
             (transport.rule.directions[direction].0, direction % transport.rule.pairs());
@@ -152,60 +179,55 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         &mut self,
         direction: usize,
         from: &[CellMoments],
-        mut moments: Option<&mut [CellMoments]>,
+        mut product: Product,
     ) {
         let Self { transport, zero, speeds, traces, values } = self;
-        let (speeds, traces, values) = (&speeds[..], &mut traces[..], &mut values[..]);
+        let (zero, speeds, traces, values) = (*zero, &speeds[..], &mut traces[..], &mut values[..]);
         let (element, groups, pairs) = (&*ELEMENT, speeds.len(), transport.rule.pairs());
         let (n, share) = transport.rule.directions[direction];
         let steps = &transport.schedules[direction % pairs].steps;
         zero.accelerate(
             #[inline(always)]
             move || {
+                let step_at = |position: usize| &steps[if direction < pairs { position } else { steps.len() - 1 - position }];
                 for position in 0..steps.len() {
-                    let step = steps
-                        [if direction < pairs { position } else { steps.len() - 1 - position }];
+                    let (step, next) = (step_at(position), step_at((position + 2).min(steps.len() - 1)).cell as usize);
                     let cell = step.cell as usize;
-                    let (normals, inverse) =
-                        (&transport.cells[cell].normals, transport.cells[cell].area.recip());
-                    let flux = [
-                        normals[0].dot(&n) * inverse,
-                        normals[1].dot(&n) * inverse,
-                        normals[2].dot(&n) * inverse,
-                    ];
-                    let matrix = CellKernel::<N, TURNED>::matrix(element, flux);
-                    let along = CellKernel::<N, TURNED>::project(&from[cell], n);
-                    let values =
-                        &mut values[if moments.is_some() { 0 } else { cell * groups }..][..groups];
+                    prefetch(&from[next]);
+                    prefetch(&transport.cells[next]);
+                    if let Product::Moments(moments) = &product {
+                        prefetch(&moments[next]);
+                    }
+                    let passage = Passage::new(element, &transport.cells[cell], n);
+                    let shared = Shared::new(element, &passage, CellKernel::<N, TURNED>::project(zero, &from[cell], n, &passage));
+                    let lone = step.slots[passage.lone_side] as usize * groups;
+                    let [second, third] = NEXT[passage.lone_side];
+ let others = [step.slots[second] as usize * groups, step.slots[third] as usize * groups];
+                    let values = &mut values[if let Product::Distribution = product { cell * groups } else { 0 }..][..groups];
                     for (group, (h, speeds)) in values.iter_mut().zip(speeds).enumerate() {
-                        CellKernel::<N, TURNED>::set_gain(h, speeds, &along);
-                        for (side, &flux) in flux.iter().enumerate() {
-                            if flux < 0.0 {
-                                let trace = &traces[step.slots[side] as usize * groups + group];
-                                CellKernel::<N, TURNED>::add_inflow(
-                                    h,
-                                    &element.trace[side],
-                                    -flux,
-                                    trace,
-                                );
-                            }
-                        }
-                        CellKernel::<N, TURNED>::solve(h, &matrix, speeds);
-                        for (side, &flux) in flux.iter().enumerate() {
-                            if flux > 0.0 {
-                                traces[step.slots[side] as usize * groups + group] =
-                                    CellKernel::<N, TURNED>::trace(h, &element.trace[side]);
+                        // Hoisted out of this short loop, the coefficients would only be spilled.
+                        let (element, shared) = (black_box(element), black_box(&shared));
+                        if passage.exits {
+                            let inflow = [&traces[others[0] + group], &traces[others[1] + group]];
+                            System::<V, N, TURNED, true>::solve(element, shared, speeds, inflow, h);
+                            CellKernel::<N, TURNED>::lone_trace(black_box(h), &element.trace[0], &mut traces[lone + group]);
+                        } else {
+                            System::<V, N, TURNED, false>::solve(element, shared, speeds, [&traces[lone + group]; 2], h);
+                            for (k, slot) in others.into_iter().enumerate() {
+                                if passage.shares[k] > 0.0 {
+                                    CellKernel::<N, TURNED>::trace(black_box(h), &element.trace[k + 1], &mut traces[slot + group]);
+                                }
                             }
                         }
                     }
-                    if let Some(moments) = &mut moments {
-                        CellKernel::<N, TURNED>::add_moments(
-                            &mut moments[cell],
-                            values,
-                            speeds,
-                            n,
-                            share,
-                        );
+                    match &mut product {
+ Product::Outflow => {}
+                        Product::Moments(moments) => CellKernel::<N, TURNED>::add_moments(&mut moments[cell], values, speeds, (n, share), &passage),
+                        Product::Distribution => {
+                            for h in values {
+                                CellKernel::<N, TURNED>::turn_back(h, &passage);
+                            }
+                        }
                     }
                 }
             },

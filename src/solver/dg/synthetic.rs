@@ -11,10 +11,8 @@ use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::moments::{self, CONSERVED, FLUX, HEAT_FLUX, PARITY, TEMPERATURE};
 use crate::kinetic::quadrature::maxwellian_moment;
 use crate::kinetic::{EDGE_MODES, Law};
-use crate::linalg::{Factorisation, FrontMatrix, Graph, Ordering, Panel, Symmetry};
+use crate::linalg::{Factorisation, FrontMatrix, Graph, Ordering, Panel, Quad, Symmetry};
 use crate::mesh::Across;
-
-const UNKNOWNS: usize = CONSERVED * SCALARS;
 
 pub struct Synthetic {
     equations: Equations,
@@ -31,27 +29,12 @@ struct Condensed {
     gradient: WeakGradient,
 }
 
-/// A vector on one cell's unknowns.
-#[derive(Clone, Copy)]
-struct Local {
-    re: [f64; UNKNOWNS],
-    im: [f64; UNKNOWNS],
-}
+/// The conserved moments of each scalar unknown of a cell.
+type Local = [Quad; SCALARS];
 
-impl Local {
-    fn get(&self, index: usize) -> Complex {
-        Complex::new(self.re[index], self.im[index])
-    }
-
-    fn set(&mut self, index: usize, value: Complex) {
-        (self.re[index], self.im[index]) = (value.re, value.im);
-    }
-
-    /// Adds to the right side of one equation, whose row carries its parity.
-    fn add(&mut self, scalar: usize, moment: usize, value: Complex) {
-        let index = CONSERVED * scalar + moment;
-        self.set(index, self.get(index) + value * PARITY[moment]);
-    }
+/// The right side of one scalar's equations, whose rows carry their parity.
+fn signed(moment: impl Fn(usize) -> Complex) -> Quad {
+    std::array::from_fn(|n| moment(n) * PARITY[n]).into()
 }
 
 /// The interior edges, periodic ones included.
@@ -87,7 +70,7 @@ impl Synthetic {
             .collect();
         let ordering = Ordering::of(graph)?;
 
-        let (own, block) = sizes(transport);
+        let (own, block) = (CONSERVED * transport.order.basis(), CONSERVED * transport.order.edge_modes());
         let cells: Vec<OnceLock<Condensed>> = links.iter().map(|_| OnceLock::new()).collect();
         let condense = |cell: usize| -> Result<_> {
             let (mut matrix, gradient) = equations.assemble(transport, cell, &links[cell]);
@@ -128,23 +111,19 @@ impl Synthetic {
 
     /// Turns the change that a sweep made into the whole update.
     pub fn correct(&self, transport: &Transport, change: &mut [Complex]) {
-        let (own, block) = sizes(transport);
-        let size = own + 3 * block;
-        let residual = transport.parts(change);
+        let (own, block) = (transport.order.basis(), transport.order.edge_modes());
+        let (size, residual) = (own + 3 * block, transport.parts(change));
         let forward = |cell: usize| {
             let mut local = self.right_side(transport, cell, residual);
-            self.cells[cell].wait().panel.forward(&mut local.re[..size], &mut local.im[..size]);
+            self.cells[cell].wait().panel.forward(&mut local[..size]);
             local
         };
-        let mut locals: Vec<Local> =
-            (0..self.cells.len()).into_par_iter().with_min_len(64).map(forward).collect();
+        let mut locals: Vec<Local> = (0..self.cells.len()).into_par_iter().with_min_len(64).map(forward).collect();
 
-        let mut traces = vec![ZERO; self.sides.len() * block];
+        let mut traces = vec![Quad::default(); self.sides.len() * block];
         traces.par_chunks_mut(block).zip(&self.sides).with_min_len(256).for_each(|(sum, pair)| {
             for &(cell, side) in pair {
-                sum.iter_mut()
-                    .zip(own + side * block..)
-                    .for_each(|(sum, index)| *sum += locals[cell].get(index));
+                sum.iter_mut().zip(&locals[cell][own + side * block..]).for_each(|(sum, part)| sum.add(part));
             }
         });
         self.traces.solve(&mut traces);
@@ -152,15 +131,10 @@ impl Synthetic {
         let update = transport.parts_mut(change);
         let cells = locals.par_iter_mut().zip(update.moments).enumerate().with_min_len(64);
         cells.for_each(|(cell, (local, moments))| {
-            for (side, link) in self.links[cell].iter().enumerate() {
-                for k in 0..block {
-                    local.set(
-                        own + side * block + k,
-                        link.map_or(ZERO, |link| traces[link.edge * block + k]),
-                    );
-                }
+            for (target, link) in local[own..size].chunks_mut(block).zip(self.links[cell]) {
+                link.inspect(|link| target.copy_from_slice(&traces[link.edge * block..][..block]));
             }
-            self.cells[cell].wait().panel.backward(&mut local.re[..size], &mut local.im[..size]);
+            self.cells[cell].wait().panel.backward(&mut local[..size]);
             self.add_correction(transport, cell, local, moments);
         });
         if !transport.relays.is_empty() {
@@ -174,11 +148,11 @@ impl Synthetic {
     }
 
     fn right_side(&self, transport: &Transport, cell: usize, residual: Iterate) -> Local {
-        let mut local = Local { re: [0.0; UNKNOWNS], im: [0.0; UNKNOWNS] };
+        let mut local = Local::default();
         let (change, basis) = (&residual.moments[cell], transport.order.basis());
         let collisions = transport.conditions.delta * transport.cells[cell].area;
         for (a, change) in change.iter().enumerate().take(basis) {
-            (0..CONSERVED).for_each(|n| local.add(a, n, change[n] * collisions));
+            local[a] = signed(|n| change[n] * collisions);
         }
         let factor = self.heat_gain(transport) * conduction();
         let [along_x, along_y] = &self.cells[cell].wait().gradient;
@@ -187,15 +161,15 @@ impl Synthetic {
                 change[a][HEAT_FLUX[0]] * along_x[(a, b)]
                     + change[a][HEAT_FLUX[1]] * along_y[(a, b)]
             };
-            local.add(b, TEMPERATURE, factor * (0..BASIS).map(divergence).sum::<Complex>());
+            let heating = local[b].get(TEMPERATURE) + factor * (0..BASIS).map(divergence).sum::<Complex>();
+            local[b].set(TEMPERATURE, heating);
         }
         for (side, across) in transport.mesh.across(cell).iter().enumerate() {
             let Across::Boundary(edge) = *across else { continue };
             for mode in 0..transport.order.edge_modes() {
                 let inflow = inflow_residual(transport, edge, mode, residual);
                 for a in (0..basis).filter(|&a| DEGREE[a] >= mode) {
-                    (0..CONSERVED)
-                        .for_each(|n| local.add(a, n, inflow[n] * ELEMENT.trace[side][mode][a]));
+                    local[a].add(&signed(|n| inflow[n] * ELEMENT.trace[side][mode][a]));
                 }
             }
         }
@@ -213,20 +187,15 @@ impl Synthetic {
         let conductivity = conduction() / (self.equations.heat_rate * transport.cells[cell].area);
         let amplification = 1.0 + self.heat_gain(transport);
         for (a, moments) in moments.iter_mut().enumerate().take(transport.order.basis()) {
-            (0..CONSERVED).for_each(|n| moments[n] += local.get(CONSERVED * a + n));
+            (0..CONSERVED).for_each(|n| moments[n] += local[a].get(n));
             for (gradient, q) in gradient.iter().zip(HEAT_FLUX) {
                 let slope: Complex = (0..SCALARS)
-                    .map(|b| local.get(CONSERVED * b + TEMPERATURE) * gradient[(a, b)])
+                    .map(|b| local[b].get(TEMPERATURE) * gradient[(a, b)])
                     .sum();
                 moments[q] = moments[q] * amplification - conductivity * slope;
             }
         }
     }
-}
-
-/// The unknowns inside a cell, and on one edge.
-fn sizes(transport: &Transport) -> (usize, usize) {
-    (CONSERVED * transport.order.basis(), CONSERVED * transport.order.edge_modes())
 }
 
 /// Aₓ[qₓ][τ]
@@ -267,7 +236,7 @@ fn arriving_correction(transport: &Transport, locals: &[Local]) -> Vec<Complex> 
             let trace = |n: usize| -> Complex {
                 let terms =
                     ELEMENT.trace[edge.side][mode].iter().enumerate().take(transport.order.basis());
-                terms.map(|(a, trace)| locals[edge.cell].get(CONSERVED * a + n) * trace).sum()
+                terms.map(|(a, trace)| locals[edge.cell][a].get(n) * trace).sum()
             };
             let state: [Complex; CONSERVED] = std::array::from_fn(trace);
             transport.for_each_relayed(relay, mode, |_, speed, n, at| {

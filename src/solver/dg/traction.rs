@@ -64,7 +64,7 @@ fn stationary_correction(transport: &Transport, source: Source, swept: &Swept) -
             transport.for_each_relayed(relay, mode, |flux, speed, n, [a, b]| {
                 let leaving =
                     [swept.arriving[a] + 2.0 * speed * dot(&velocity, n), swept.arriving[b]];
-                let lag = [a, b].map(|at| old.relayed[at] - new.relayed[at]);
+                let lag = [a, b].map(|at| swept.entered[at] - new.relayed[at]);
                 sum += (leaving[0] * lag[0] + leaving[1] * lag[1]) * flux * edge.law.relayed();
             });
         }

@@ -4,8 +4,9 @@ use nalgebra::{DMatrix, Matrix2};
 use rayon::prelude::*;
 
 use super::element::{BASIS, Order};
+use super::laps;
 use super::schedule::Schedule;
-use crate::base::{Complex, Result, ZERO};
+use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::moments::CARRIED;
 use crate::kinetic::quadrature::maxwellian_moment;
 use crate::kinetic::{Conditions, EDGE_MODES, Law, PolarRule, reflection};
@@ -55,6 +56,10 @@ pub struct Transport {
     pub relays: Vec<Relay>,
     /// One for each pair of directions.
     pub schedules: Vec<Schedule>,
+    /// Periodic boundary edges that are joined.
+    pub twins: Vec<[usize; 2]>,
+    /// For each pair of directions; see [`laps`].
+    pub laps: Vec<usize>,
 }
 
 /// The iterate x, by parts.
@@ -74,7 +79,7 @@ pub struct IterateMut<'a> {
 }
 
 impl Transport {
-    pub fn new(problem: &Problem, rule: PolarRule, order: Order) -> Result<Self> {
+    pub fn new(problem: &Problem, rule: PolarRule, order: Order, monitor: &dyn Monitor) -> Result<Self> {
         let mesh = problem.mesh.triangulated();
         let geometry = |(index, cell): (usize, &Cell)| CellGeometry {
             normals: [0, 1, 2].map(|side| mesh.normal(cell.side(side))),
@@ -83,7 +88,7 @@ impl Transport {
         let cells: Vec<_> = mesh.cells().iter().enumerate().map(geometry).collect();
         let pairs = rule.directions[..rule.pairs()].par_iter();
         let schedules = pairs
-            .map(|&(direction, _)| Schedule::new(&mesh, &cells, direction))
+            .map(|&(direction, _)| monitor.check().and_then(|()| Schedule::new(&mesh, &cells, direction)))
             .collect::<Result<_>>()?;
 
         let (mut edges, mut relays) = (vec![], vec![]);
@@ -109,7 +114,15 @@ impl Transport {
             }
         }
         let (conditions, simd) = (problem.conditions, Simd::select(rule.speeds.len())?);
-        Ok(Self { mesh, conditions, rule, order, simd, cells, edges, relays, schedules })
+        let twins = problem.laws.twins();
+        let transport = Self { mesh, conditions, rule, order, simd, cells, edges, relays, schedules, twins, laps: vec![] };
+        Ok(Self { laps: laps::count(&transport, monitor)?, ..transport })
+    }
+
+    /// The periodic edges that a direction leaves through, each with the one that it re-enters by.
+    pub fn joined_along(&self, direction: usize) -> impl Iterator<Item = [usize; 2]> {
+        let n = self.rule.directions[direction].0;
+        self.twins.iter().map(move |&[a, b]| if self.edges[a].normal.dot(&n) > 0.0 { [a, b] } else { [b, a] })
     }
 
     /// Entries for one pair of directions on one relay.
