@@ -40,6 +40,17 @@ impl Conditions {
         Complex::new(self.delta, self.strouhal)
     }
 
+    /// δ (1 − κₘ) + iS: the rate at which stress or heat flux decays.
+    pub fn relaxation(&self, moment: usize) -> Complex {
+        self.rate() - self.gains().get(moment).unwrap_or(&0.0)
+    }
+
+    /// iS for the synthetic equations, with a trace of damping that lifts the null space of a
+    /// steady flow in a sealed domain of this extent.
+    pub fn inertia(&self, extent: f64) -> Complex {
+        Complex::new(1e-10 / extent, self.strouhal)
+    }
+
     /// δ κₘ: the rate at which collisions give each moment back.
     pub fn gains(&self) -> [f64; CARRIED] {
         let gain =

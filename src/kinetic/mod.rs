@@ -2,7 +2,9 @@
 
 mod boundary;
 mod conditions;
+mod cubic;
 mod drive;
+mod fourier;
 mod gas;
 mod laws;
 pub mod moments;
@@ -13,6 +15,8 @@ mod velocities;
 
 pub use boundary::{Boundary, Coordinate, GasState, Motion, Velocity, dot};
 pub use conditions::Conditions;
+pub use cubic::CubicGrid;
+pub use fourier::{Correction, FourierMode};
 pub use drive::{Drive, EDGE_MODES, EdgeDrive, Motions, legendre};
 pub use gas::{Gas, Physical};
 pub use laws::{Law, Laws};

@@ -96,6 +96,11 @@ fn integral(angular: impl Fn(Point) -> f64) -> Flux {
 /// Aᵢ = ⟨cᵢ eₘ eₙ⟩
 pub static FLUX: LazyLock<[Flux; 2]> = LazyLock::new(|| [integral(|n| n.x), integral(|n| n.y)]);
 
+/// Aₙ among the conserved moments.
+pub fn euler_flux(normal: Point) -> Matrix4<f64> {
+    FLUX[0].fixed_view::<4, 4>(0, 0) * normal.x + FLUX[1].fixed_view::<4, 4>(0, 0) * normal.y
+}
+
 /// ⟨max(cₓ, 0) eₘ eₙ⟩ among the conserved moments.
 pub static OUTFLOW: LazyLock<Matrix4<f64>> =
     LazyLock::new(|| integral(|n| n.x.max(0.0)).fixed_view::<4, 4>(0, 0).into());

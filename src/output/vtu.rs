@@ -67,11 +67,7 @@ pub fn of_mesh(mesh: &Mesh) -> String {
 /// Quadratic triangles with points of their own, since the fields jump between cells.
 pub fn of_fields(fields: &Fields) -> String {
     let mesh = &fields.mesh;
-    let mut points = vec![];
-    for cell in mesh.cells() {
-        let [a, b, c] = [0, 1, 2].map(|corner| mesh.nodes()[cell.corners()[corner]]);
-        points.extend(NODES.map(|[x, y]| <[f64; 2]>::from(a + (b - a) * x + (c - a) * y)));
-    }
+    let points: Vec<[f64; 2]> = (0..mesh.cells().len()).flat_map(|cell| NODES.map(|node| mesh.point_in(cell, node).into())).collect();
     let cells: Vec<_> = (0..mesh.cells().len())
         .map(|k| (QUADRATIC_TRIANGLE, (6 * k..6 * k + 6).collect()))
         .collect();

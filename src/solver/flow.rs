@@ -5,8 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::resolution::warn_of_thick_wall_cells;
 use super::{
     Convergence, Fields, Order, Phase, Problem, Resolution, Scheme, Setup, Solution, Timings,
-    Traction, dg,
-};
+    Traction, dg, fv};
 use crate::base::{Complex, Monitor, Result, ensure};
 use crate::kinetic::{Drive, Laws, Motions, Velocity};
 use crate::mesh::Mesh;
@@ -49,6 +48,7 @@ impl Flow {
         let solution = problem.timings.time(Phase::Solve, || -> Result<Arc<dyn Solution>> {
             let (problem, drive) = (problem.clone(), drive.clone());
             Ok(match setup.scheme {
+ Scheme::Fv { velocities } => Arc::new(fv::solve(problem, velocities, drive, monitor)?),
                 Scheme::Dg { order, velocities } => {
                     Arc::new(dg::solve(problem, (order, velocities), drive, previous, monitor)?)
                 }

@@ -1,7 +1,9 @@
 //! Solving a flow. The schemes stand behind [`Solution`]; callers see only [`Flow`].
 
 mod accuracy;
+mod cache;
 mod dg;
+mod fv;
 mod fields;
 mod flow;
 mod iteration;
@@ -23,7 +25,7 @@ pub use setup::{Control, Method, Scheme, Setup};
 pub use timings::{Phase, Timings};
 
 use crate::base::{Monitor, Result, invalid};
-use crate::kinetic::{Drive, EDGE_MODES, PolarChoice, Velocity};
+use crate::kinetic::{CubicGrid, Drive, EDGE_MODES, PolarChoice, Velocity};
 
 /// The force of the gas on each boundary edge, against each mode along it. Zero off the walls.
 pub type Traction = Vec<[Velocity; EDGE_MODES]>;
@@ -32,6 +34,7 @@ pub type Traction = Vec<[Velocity; EDGE_MODES]>;
 #[derive(Clone, Copy)]
 pub enum Resolution {
     Polar { choice: PolarChoice, simd: &'static str },
+    Cubic { grid: CubicGrid, simd: &'static str },
 }
 
 /// A flow as one scheme has computed it.

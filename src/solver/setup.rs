@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Order, Timings};
 use crate::base::{Complex, Result, bail, ensure};
-use crate::kinetic::{Boundary, Conditions, Drive, GasState, Laws, Motion, PolarChoice, dot};
+use crate::kinetic::{Boundary, Conditions, CubicGrid, Drive, GasState, Laws, Motion, PolarChoice, dot};
 use crate::mesh::Mesh;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +18,7 @@ pub enum Method {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scheme {
     Dg { order: Order, velocities: PolarChoice },
+    Fv { velocities: CubicGrid },
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -105,6 +106,19 @@ impl Problem {
         self.mesh.shares_topology(&other.mesh)
             && self.conditions == other.conditions
             && self.laws == other.laws
+    }
+
+    /// A steady flow fixes the density in a sealed cavity only up to a constant. Returns, for each
+    /// cell of `mesh`, the constant to subtract so that the cavity keeps its mass.
+    pub fn excess_density(&self, mesh: &Mesh, density: impl Fn(usize) -> Complex) -> Option<Vec<Complex>> {
+        let cavities = (self.conditions.strouhal == 0.0).then(|| self.laws.cavities(mesh))?;
+        let mut totals = vec![(Complex::ZERO, 0.0); cavities.len()];
+        for (cell, cavity) in cavities.iter().enumerate() {
+            if let Some((mass, area)) = cavity.map(|cavity| &mut totals[cavity]) {
+                (*mass, *area) = (*mass + density(cell) * mesh.cell_area(cell), *area + mesh.cell_area(cell));
+            }
+        }
+        Some(cavities.iter().map(|cavity| cavity.map_or(Complex::ZERO, |cavity| totals[cavity].0 / totals[cavity].1)).collect())
     }
 
     /// A steady motion that changes the volume of a sealed cavity has no solution.

@@ -38,6 +38,8 @@ pub trait Lanes:
     fn plus_product(self, a: Self, b: Self) -> Self;
     /// self − a b
     fn minus_product(self, a: Self, b: Self) -> Self;
+    /// max(self, 0)
+    fn positive_part(self) -> Self;
     /// The sum of the lanes of each of four vectors.
     fn sums(vectors: [Self; 4]) -> Self::Four;
     /// Runs `work` in a function compiled for this instruction set.

@@ -58,6 +58,11 @@ impl<const N: usize> Lanes for Portable<N> {
     }
 
     #[inline(always)]
+    fn positive_part(self) -> Self {
+        Self(self.0.map(|lane| if lane > 0.0 { lane } else { 0.0 }))
+    }
+
+    #[inline(always)]
     fn sums(vectors: [Self; 4]) -> Portable<4> {
         Portable(vectors.map(|vector| vector.0.iter().sum()))
     }

@@ -94,6 +94,11 @@ impl<S: Extension> Lanes for Wide<S> {
         Self(self.0, self.0.negate_mul_add_f64s(a.1, b.1, self.1))
     }
 
+    #[inline(always)]
+    fn positive_part(self) -> Self {
+        Self(self.0, self.0.max_f64s(self.1, self.0.splat_f64s(0.0)))
+    }
+
     /// A transposing reduction: seven instructions for four sums.
     #[inline(always)]
     fn sums([a, b, c, d]: [Self; 4]) -> Wide<V3> {

@@ -236,6 +236,7 @@ fn progress(registry: &mut Registry) {
         > flow.velocities.directions",
         |value, _| {
             Ok(match value.flow.resolution() {
+ Resolution::Cubic { grid, simd } => map! { points: grid.points as i64, max: grid.max, count: grid.points.pow(2) as i64, simd: simd },
                 Resolution::Polar { choice, simd } => {
                     let [speeds, directions] = [choice.speeds, choice.directions].map(|count| count.unwrap_or(0) as i64);
                     let spacing = SPACINGS.iter().find(|known| Some(known.1) == choice.spacing).map_or("", |known| known.0);

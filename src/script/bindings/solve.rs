@@ -8,7 +8,7 @@ use super::boundaries::motion;
 use super::{FlowValue, units};
 use crate::base::{Result, bail, ensure};
 use crate::design::{Number, Shape};
-use crate::kinetic::{Boundary, Conditions, Motions, Physical, PolarChoice, Spacing};
+use crate::kinetic::{Boundary, Conditions, Correction, CubicGrid, FourierMode, Motions, Physical, PolarChoice, Spacing};
 use crate::script::arguments::{FromScript, Options, array, from_number, map};
 use crate::script::help::Entry;
 use crate::script::registry::{Call, Registry};
@@ -17,6 +17,7 @@ use crate::solver::{Accuracy, Control, Method, Order, Scheme, Setup};
 #[derive(Clone, Copy, Debug)]
 pub enum Velocities {
     Polar(PolarChoice),
+    Cubic(CubicGrid),
 }
 
 pub const METHODS: [(&str, Method); 2] = [("gsis", Method::Gsis), ("cis", Method::Cis)];
@@ -95,10 +96,46 @@ pub fn register(registry: &mut Registry) {
             choice.check().map(|()| Velocities::Polar(choice))
         },
     );
+    registry.define(
+        r#"cubic(options?) -> velocity rule
+        The paper's Cartesian grid, for the scheme "fv": max × s³, for s evenly spaced in [−1, 1].
+        - points = 32: along each axis; a multiple of 4
+        - max = 6, or less for few points: the largest component
+        > solve(mesh, setup + #{ scheme: "fv", velocities: cubic(#{ points: 16, max: 4 }) })"#,
+        |call| {
+            let options = call.options(0)?;
+            let points: usize = options.get("points")?;
+            let grid = CubicGrid { points, max: options.optional("max")?.unwrap_or((points as f64 / 4.0).clamp(3.0, 6.0)) };
+            grid.velocities().map(|_| Velocities::Cubic(grid))
+        },
+    );
+    registry.define(
+        r#"spectral_radius(options) -> number
+        The factor by which one iteration shrinks the error of a Fourier mode in unbounded gas.
+        - delta: the rarefaction parameter
+        - knudsen: instead of `delta`
+        - strouhal = 0: the frequency
+        - method = "gsis": "gsis" or "cis"
+        - wave_number = 1: of the mode
+        - adjoint = true: of the adjoint iteration, as in the paper, or else of the primal
+        - update_heat_flux = true: as the paper's analysis does; its algorithm does not
+        - prandtl = 2/3: the Prandtl number
+        > spectral_radius(#{ delta: 10, strouhal: 1, method: "gsis" })"#,
+        |call| {
+            let options = call.options(0)?;
+            let correction = match (options.choice("method", &METHODS)?, options.get("update_heat_flux")?) {
+                (Method::Cis, _) => Correction::None,
+                (Method::Gsis, false) => Correction::Conserved,
+                (Method::Gsis, true) => Correction::WithHeatFlux,
+            };
+            let conditions = Conditions::new(read_delta(&options)?, options.get("strouhal")?, read_prandtl(&options)?)?;
+            FourierMode { conditions, wave_number: options.get("wave_number")?, correction, adjoint: options.get("adjoint")? }.spectral_radius()
+        },
+    );
 }
 
 fn read_setup(options: &Options) -> Result<(Setup, Option<Physical>)> {
-    let prandtl = options.optional("prandtl")?.unwrap_or(Conditions::MONATOMIC_PRANDTL);
+    let prandtl = read_prandtl(options)?;
     let physical = units::read_physical(options)?;
     let conditions = match physical {
         Some(physical) => physical.conditions(prandtl)?,
@@ -120,7 +157,11 @@ fn read_setup(options: &Options) -> Result<(Setup, Option<Physical>)> {
     Ok((Setup { conditions, boundaries, scheme: read_scheme(options)?, control }, physical))
 }
 
-pub fn read_delta(options: &Options) -> Result<f64> {
+fn read_prandtl(options: &Options) -> Result<f64> {
+    Ok(options.optional("prandtl")?.unwrap_or(Conditions::MONATOMIC_PRANDTL))
+}
+
+fn read_delta(options: &Options) -> Result<f64> {
     match (options.optional("delta")?, options.optional::<f64>("knudsen")?) {
         (Some(delta), None) => Ok(delta),
         (None, Some(knudsen)) if knudsen > 0.0 => Ok(Conditions::reciprocal(knudsen)),
@@ -131,15 +172,19 @@ pub fn read_delta(options: &Options) -> Result<f64> {
 }
 
 fn read_scheme(options: &Options) -> Result<Scheme> {
-    options.choice("scheme", &[("dg", ())])?;
     let order = match options.get::<usize>("order")? {
         1 => Order::Linear,
         2 => Order::Quadratic,
         other => bail!("`order` must be 1 or 2, not {other}"),
     };
-    let Velocities::Polar(velocities) =
-        options.optional("velocities")?.unwrap_or(Velocities::Polar(PolarChoice::default()));
-    Ok(Scheme::Dg { order, velocities })
+    let defaults = [("dg", Scheme::Dg { order, velocities: PolarChoice::default() }), ("fv", Scheme::Fv { velocities: CubicGrid::default() })];
+    match (options.choice("scheme", &defaults)?, options.optional("velocities")?) {
+        (Scheme::Fv { .. }, _) if order != Order::Quadratic => bail!("the scheme \"fv\" is always of order 2"),
+        (scheme, None) => Ok(scheme),
+        (Scheme::Dg { .. }, Some(Velocities::Polar(velocities))) => Ok(Scheme::Dg { order, velocities }),
+        (Scheme::Fv { .. }, Some(Velocities::Cubic(velocities))) => Ok(Scheme::Fv { velocities }),
+        _ => bail!("the scheme \"dg\" takes polar(..) velocities, and \"fv\" takes cubic(..)"),
+    }
 }
 
 fn mode_matrix(call: &Call, options: &Options) -> Result<Map> {

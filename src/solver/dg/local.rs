@@ -13,11 +13,10 @@ use super::element::{BASIS, DEGREE, ELEMENT, REVERSAL};
 use super::transport::Transport;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::moments::{
-    ALL, CONSERVED, FLUX, HEAT_FLUX, OUTFLOW, PARITY, along, boundary_flux,
-};
+    ALL, CONSERVED, FLUX, OUTFLOW, PARITY, along, boundary_flux, euler_flux};
 use crate::kinetic::{Conditions, EDGE_MODES};
 use crate::linalg::Square;
-use crate::mesh::Across;
+use crate::mesh::{Across, Point};
 
 /// Scalar unknowns of a cell, at order 2.
 pub const SCALARS: usize = BASIS + 3 * EDGE_MODES;
@@ -32,13 +31,9 @@ pub struct Link {
     pub reversed: bool,
 }
 
-fn euler_flux(axis: usize) -> Matrix4<f64> {
-    FLUX[axis].fixed_view::<CONSERVED, CONSERVED>(0, 0).into()
-}
-
 /// τ + Aₙτ⁻¹Aₙ/4 = |Aₙ|, so that jumps are damped exactly as by the upwind kinetic flux.
 static PENALTY: LazyLock<Matrix4<f64>> = LazyLock::new(|| {
-    let flux = euler_flux(0);
+    let flux = euler_flux(Point::x());
     let upwind = *OUTFLOW * 2.0 - flux;
     (0..40)
         .fold(upwind, |tau, _| upwind - flux * tau.try_inverse().unwrap_or_default() * flux / 4.0)
@@ -46,28 +41,22 @@ static PENALTY: LazyLock<Matrix4<f64>> = LazyLock::new(|| {
 
 /// The coefficients that all cells share.
 pub struct Equations {
-    /// iS, and a trace of damping that lifts the null space of a closed, steady flow.
     inertia: Complex,
-    /// Pr δ + iS
-    pub heat_rate: Complex,
     /// Σₘ Aᵢ[m][n] Aⱼ[m][n′] / rateₘ over stress and heat flux, as (i, j, n, n′, value).
     diffusion: Vec<(usize, usize, usize, usize, Complex)>,
 }
 
 impl Equations {
     pub fn new(conditions: Conditions, extent: f64) -> Self {
-        let heat_rate = Complex::new(conditions.prandtl * conditions.delta, conditions.strouhal);
-        let rate = |m: usize| if HEAT_FLUX.contains(&m) { heat_rate } else { conditions.rate() };
         let term = |k: usize| {
             let (i, j, n, other) = (k % 2, k / 2 % 2, k / 4 % CONSERVED, k / 4 / CONSERVED);
             let value =
-                (CONSERVED..ALL).map(|m| FLUX[i][(m, n)] * FLUX[j][(m, other)] / rate(m)).sum();
+                (CONSERVED..ALL).map(|m| FLUX[i][(m, n)] * FLUX[j][(m, other)] / conditions.relaxation(m)).sum();
             (i, j, n, other, value)
         };
         let diffusion =
             (0..4 * CONSERVED * CONSERVED).map(term).filter(|term| term.4 != ZERO).collect();
-        let damping = 1e-10 / extent;
-        Self { inertia: Complex::new(damping, conditions.strouhal), heat_rate, diffusion }
+        Self { inertia: conditions.inertia(extent), diffusion }
     }
 
     pub fn assemble(
@@ -83,7 +72,7 @@ impl Equations {
         // The block for each pair of basis functions; only a ≥ b is needed.
         let mut blocks = [[Matrix4::zeros(); BASIS]; BASIS];
         for (side, (&normal, link)) in geometry.normals.iter().zip(links).enumerate() {
-            let flux = euler_flux(0) * normal.x + euler_flux(1) * normal.y;
+            let flux = euler_flux(normal);
             let own = match (link, transport.mesh.across(cell)[side]) {
                 (None, Across::Boundary(edge)) => {
                     along(normal, &boundary_flux(transport.edges[edge].law)) - flux

@@ -17,8 +17,7 @@ mod traction;
 mod transport;
 
 use std::any::Any;
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 pub use element::Order;
 use step::Swept;
@@ -26,13 +25,13 @@ use sweep::Source;
 use synthetic::Synthetic;
 use transport::{Iterate, Transport};
 
+use super::cache::Cache;
 use super::iteration::{self, FixedPoint};
 use super::{Convergence, Fields, Method, Phase, Problem, Resolution, Solution, Traction};
-use crate::base::{Complex, Monitor, Result, ZERO, memory};
+use crate::base::{Complex, Monitor, Result, memory};
 use crate::kinetic::moments::DENSITY;
 use crate::kinetic::{Drive, PolarChoice, PolarRule, Velocity};
 use crate::linalg::vector;
-use crate::mesh::Mesh;
 
 /// Below this many mean free paths across the domain, the synthetic solve costs more than it saves.
 const ACCELERATE_FROM: f64 = 3.0;
@@ -44,8 +43,7 @@ const REUSE_WITHIN: f64 = 2e-3;
 struct Operator {
     problem: Arc<Problem>,
     transport: Transport,
-    /// Built on demand, with the mesh that it was built on.
-    synthetic: Mutex<Option<(Arc<Synthetic>, Mesh)>>,
+    synthetic: Cache<Synthetic>,
 }
 
 pub struct Solved {
@@ -76,7 +74,8 @@ pub fn solve(
             && old.transport.rule == transport.rule
             && old.transport.order == order
     });
-    let inherited = previous.and_then(|old| old.operator.factors().clone()).filter(|(_, mesh)| {
+    let inherited = previous.and_then(|old| old.operator.synthetic.get()).filter(|old| {
+ let mesh = &old.mesh;
         let close = |side: [usize; 2]| {
             (mesh.normal(side) - transport.mesh.normal(side)).norm()
                 < REUSE_WITHIN * mesh.normal(side).norm()
@@ -87,7 +86,7 @@ pub fn solve(
         let (factor, _) = drive.fit(&old.drive);
         old.x.iter().map(|value| value * factor).collect()
     });
-    Arc::new(Operator { problem, transport, synthetic: Mutex::new(inherited) })
+    Arc::new(Operator { problem, transport, synthetic: Cache::holding(inherited) })
         .solve(drive, start, monitor)
 }
 
@@ -124,21 +123,6 @@ fn reserve(
 }
 
 impl Operator {
-    fn factors(&self) -> std::sync::MutexGuard<'_, Option<(Arc<Synthetic>, Mesh)>> {
-        self.synthetic.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    fn synthetic(&self, monitor: &dyn Monitor) -> Result<Arc<Synthetic>> {
-        if let Some((synthetic, _)) = self.factors().clone() {
-            return Ok(synthetic);
-        }
-        let synthetic = self
-            .problem
-            .timings
-            .time(Phase::Factorisation, || Synthetic::new(&self.transport, monitor))?;
-        Ok(self.factors().insert((Arc::new(synthetic), self.transport.mesh.clone())).0.clone())
-    }
-
     fn solve(
         self: &Arc<Self>,
         mut drive: Drive,
@@ -150,7 +134,8 @@ impl Operator {
         for edge in &mut drive.edges {
             edge.velocity[transport.order.edge_modes()..].fill(Velocity::zeros());
         }
-        let synthetic = accelerates(&self.problem).then(|| self.synthetic(monitor)).transpose()?;
+        let factorise = || self.problem.timings.time(Phase::Factorisation, || Synthetic::new(transport, monitor));
+let synthetic = accelerates(&self.problem).then(|| self.synthetic.get_or_build(factorise)).transpose()?;
         let iteration = Iteration {
             operator: self,
             synthetic,
@@ -211,30 +196,13 @@ impl FixedPoint for Iteration<'_> {
         Ok(self.advance(x, None)?.0)
     }
 
-    /// A steady flow fixes the density in a sealed cavity only up to a constant: keep its mass.
     fn normalise(&self, x: &mut [Complex]) {
-        let transport = &self.operator.transport;
-        if transport.conditions.strouhal > 0.0 {
-            return;
-        }
-        let (x, cavities) =
-            (transport.parts_mut(x), self.operator.problem.laws.cavities(&transport.mesh));
-        let mut totals: HashMap<usize, (Complex, f64)> = HashMap::new();
-        for ((cavity, moments), cell) in cavities.iter().zip(&*x.moments).zip(&transport.cells) {
-            if let Some(cavity) = cavity {
-                let (mass, area) = totals.entry(*cavity).or_default();
-                (*mass, *area) = (*mass + moments[0][DENSITY] * cell.area, *area + cell.area);
-            }
-        }
-        let mean = |cell: usize| {
-            cavities[cell].map_or(ZERO, |cavity| totals[&cavity].0 / totals[&cavity].1)
-        };
-        x.moments
-            .iter_mut()
-            .enumerate()
-            .for_each(|(cell, moments)| moments[0][DENSITY] -= mean(cell));
+        let Operator { problem, transport, .. } = self.operator;
+        let x = transport.parts_mut(x);
+        let Some(excess) = problem.excess_density(&transport.mesh, |cell| x.moments[cell][0][DENSITY]) else { return };
+        x.moments.iter_mut().zip(&excess).for_each(|(moments, excess)| moments[0][DENSITY] -= excess);
         for (index, edge) in transport.edges.iter().enumerate() {
-            let mean = mean(transport.mesh.boundary_edges()[index].cell);
+            let mean = excess[transport.mesh.boundary_edges()[index].cell];
             if edge.law.diffuse() > 0.0 {
                 x.densities[index][0] -= mean;
             }
@@ -296,6 +264,6 @@ impl Solution for Solved {
     }
 
     fn release_factors(&self) {
-        *self.operator.factors() = None;
+        self.operator.synthetic.clear();
     }
 }

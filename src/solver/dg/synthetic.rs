@@ -12,10 +12,11 @@ use crate::kinetic::moments::{self, CONSERVED, FLUX, HEAT_FLUX, PARITY, TEMPERAT
 use crate::kinetic::quadrature::maxwellian_moment;
 use crate::kinetic::{EDGE_MODES, Law};
 use crate::linalg::{Factorisation, FrontMatrix, Graph, Ordering, Panel, Quad, Symmetry};
-use crate::mesh::Across;
+use crate::mesh::{Across, Mesh};
 
 pub struct Synthetic {
-    equations: Equations,
+    /// The mesh that it was built on.
+    pub mesh: Mesh,
     links: Vec<[Option<Link>; 3]>,
     /// The two (cell, side) of each global edge.
     sides: Vec<[(usize, usize); 2]>,
@@ -106,7 +107,7 @@ impl Synthetic {
         (0..cells.len())
             .filter(|&cell| cells[cell].get().is_none())
             .try_for_each(|lone| condense(lone).map(drop))?;
-        Ok(Self { equations, links, sides, cells, traces })
+        Ok(Self { mesh: transport.mesh.clone(), links, sides, cells, traces })
     }
 
     /// Turns the change that a sweep made into the whole update.
@@ -144,7 +145,7 @@ impl Synthetic {
 
     /// δ κ_q / (Pr δ + iS): the heat flux that its own residual drives.
     fn heat_gain(&self, transport: &Transport) -> Complex {
-        transport.conditions.gains()[HEAT_FLUX[0]] / self.equations.heat_rate
+        transport.conditions.gains()[HEAT_FLUX[0]] / transport.conditions.relaxation(HEAT_FLUX[0])
     }
 
     fn right_side(&self, transport: &Transport, cell: usize, residual: Iterate) -> Local {
@@ -184,7 +185,7 @@ impl Synthetic {
         moments: &mut CellMoments,
     ) {
         let gradient = &self.cells[cell].wait().gradient;
-        let conductivity = conduction() / (self.equations.heat_rate * transport.cells[cell].area);
+        let conductivity = conduction() / (transport.conditions.relaxation(HEAT_FLUX[0]) * transport.cells[cell].area);
         let amplification = 1.0 + self.heat_gain(transport);
         for (a, moments) in moments.iter_mut().enumerate().take(transport.order.basis()) {
             (0..CONSERVED).for_each(|n| moments[n] += local[a].get(n));
