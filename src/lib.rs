@@ -1,3 +1,21 @@
+//! Gas damping of vibrating micro-devices, from vacuum to continuum.
+//!
+//! Most people use the `kgscript` program and its scripts. This small interface solves flows
+//! from Rust:
+//!
+//! ```
+//! use kgscript::{Mesh, Study};
+//!
+//! let mesh = Mesh::annulus(1.0, 4.0, 64, 10)?;
+//! let flow = Study::new(10.0, 1.0).moving_wall("inner", [1.0, 0.0]).wall("outer").solve(&mesh)?;
+//! let force = flow.force()?;
+//! assert!((force.re + 10.789).abs() < 0.01 && (force.im + 5.085).abs() < 0.01);
+//! # Ok::<(), kgscript::Error>(())
+//! ```
+
+#![warn(missing_docs)]
+
+mod api;
 mod base;
 mod cli;
 mod design;
@@ -9,4 +27,6 @@ mod repl;
 mod script;
 mod solver;
 
+pub use api::{Flow, Mesh, Study};
+pub use base::Error;
 pub use cli::main;

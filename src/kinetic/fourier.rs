@@ -38,16 +38,32 @@ pub struct FourierMode {
 impl FourierMode {
     pub fn spectral_radius(&self) -> Result<f64> {
         ensure!(self.conditions.delta > 0.0, "the analysis needs a positive `delta`");
-        ensure!((1e-6..=1e6).contains(&self.wave_number), "`wave_number` must be from 1e-6 to 1e6, not {}", self.wave_number);
+        ensure!(
+            (1e-6..=1e6).contains(&self.wave_number),
+            "`wave_number` must be from 1e-6 to 1e6, not {}",
+            self.wave_number
+        );
         let k = if self.adjoint { -self.wave_number } else { self.wave_number };
         let (swept, higher) = self.half_step(k);
-        let mut step = if self.correction == Correction::None { Some(swept) } else { self.synthetic(k, &swept, &higher) };
+        let mut step = if self.correction == Correction::None {
+            Some(swept)
+        } else {
+            self.synthetic(k, &swept, &higher)
+        };
         if self.adjoint {
-            step = step.map(|step| step.map_with_location(|i, j, entry| entry * ADJOINT_SCALES[i] / ADJOINT_SCALES[j]));
+            step = step.map(|step| {
+                step.map_with_location(|i, j, entry| entry * ADJOINT_SCALES[i] / ADJOINT_SCALES[j])
+            });
         }
         let finite = step.filter(|step| step.iter().all(|entry| entry.is_finite()));
-        let eigenvalues = finite.and_then(|step| step.try_schur(1e-15, 10_000)).and_then(|schur| schur.eigenvalues());
-        Ok(eigenvalues.ok_or_else(|| invalid!("the iteration matrix is singular for this mode"))?.iter().map(|z| z.norm()).fold(0.0, f64::max))
+        let eigenvalues = finite
+            .and_then(|step| step.try_schur(1e-15, 10_000))
+            .and_then(|schur| schur.eigenvalues());
+        Ok(eigenvalues
+            .ok_or_else(|| invalid!("the iteration matrix is singular for this mode"))?
+            .iter()
+            .map(|z| z.norm())
+            .fold(0.0, f64::max))
     }
 
     /// What one sweep makes of each moment: the new moments, and in the rows of u and q the fluxes
@@ -57,15 +73,21 @@ impl FourierMode {
         // Four Gauss–Hermite points are exact across the wave. Along it, the trapezoid rule
         // converges fast on a line that passes the pole on the far side.
         let hermite = [-1.0, 1.0].into_iter().flat_map(|sign: f64| {
-            [-1.0, 1.0].map(|root: f64| (sign * (1.5 + root * 1.5_f64.sqrt()).sqrt(), 0.25 / (3.0 + root * 6_f64.sqrt())))
+            [-1.0, 1.0].map(|root: f64| {
+                (sign * (1.5 + root * 1.5_f64.sqrt()).sqrt(), 0.25 / (3.0 + root * 6_f64.sqrt()))
+            })
         });
         let across: Vec<(f64, f64)> = hermite.collect();
         let (mut swept, mut higher) = (Matrix::zeros(), Matrix::zeros());
-        for (x, &(y, wy), &(z, wz)) in (-70..=70).flat_map(|i| across.iter().map(move |y| (i, y))).flat_map(|(i, y)| across.iter().map(move |z| (i, y, z))) {
+        for (x, &(y, wy), &(z, wz)) in (-70..=70)
+            .flat_map(|i| across.iter().map(move |y| (i, y)))
+            .flat_map(|(i, y)| across.iter().map(move |z| (i, y, z)))
+        {
             let v = [Complex::new(0.1 * f64::from(x), -k.signum()), y.into(), z.into()];
             let square: Complex = v.iter().map(|v| v * v).sum();
             let weight = 0.1 * wy * wz * (-v[0] * v[0]).exp() / std::f64::consts::PI.sqrt();
-            let (mut test, mut gain, mut flux) = (Vector::repeat(Complex::ONE), Vector::repeat(Complex::ONE), Vector::zeros());
+            let (mut test, mut gain, mut flux) =
+                (Vector::repeat(Complex::ONE), Vector::repeat(Complex::ONE), Vector::zeros());
             (test[TAU], gain[TAU]) = (square / 1.5 - 1.0, square - 1.5);
             for i in 0..3 {
                 (test[U + i], gain[U + i]) = (v[i], 2.0 * v[i]);
@@ -74,7 +96,8 @@ impl FourierMode {
                 flux[U + i] = 2.0 * (v[i] * v[0] - square * f64::from(i == 0) / 3.0) * v[0];
                 flux[Q + i] = test[Q + i] * v[0];
             }
-            let response = gain.transpose() * (weight * delta / (self.conditions.rate() + Complex::I * k * v[0]));
+            let response = gain.transpose()
+                * (weight * delta / (self.conditions.rate() + Complex::I * k * v[0]));
             swept += test * response;
             higher += flux * response;
         }
@@ -93,8 +116,15 @@ impl FourierMode {
         for i in 0..3 {
             let viscous = Complex::from(k * k / delta * if i == 0 { 4.0 / 3.0 } else { 1.0 });
             (left[(U + i, U + i)], left[(Q + i, Q + i)]) = (2.0 * is + viscous, Complex::ONE);
-            right.set_row(U + i, &(swept.row(U + i) * viscous + higher.row(U + i) * (ik * ik / (delta + is))));
-            right.set_row(Q + i, &(swept.row(TAU) * left[(Q + i, TAU)] - higher.row(Q + i) * (ik / (prandtl * delta + is))));
+            right.set_row(
+                U + i,
+                &(swept.row(U + i) * viscous + higher.row(U + i) * (ik * ik / (delta + is))),
+            );
+            right.set_row(
+                Q + i,
+                &(swept.row(TAU) * left[(Q + i, TAU)]
+                    - higher.row(Q + i) * (ik / (prandtl * delta + is))),
+            );
         }
         let mut step = left.lu().solve(&right)?;
         if self.correction == Correction::Conserved {

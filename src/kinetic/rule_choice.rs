@@ -16,14 +16,23 @@ impl PolarChoice {
         let layout = Layout::of(&mesh.undeformed(), laws);
         let (speeds, directions, turn) = recommended(conditions, &layout);
         let oblique = layout.mirror_multiple > 4;
-        let spacing = self.spacing.unwrap_or(if layout.aligned && !oblique { Spacing::Gauss } else { Spacing::Uniform });
-        let directions = self.directions.unwrap_or_else(|| layout.enough_directions(directions, spacing, conditions));
+        let spacing = self.spacing.unwrap_or(if layout.aligned && !oblique {
+            Spacing::Gauss
+        } else {
+            Spacing::Uniform
+        });
+        let directions = self
+            .directions
+            .unwrap_or_else(|| layout.enough_directions(directions, spacing, conditions));
         ensure!(
-            directions <= MAX_DIRECTIONS && directions.is_multiple_of(layout.mirror_multiple) && !(oblique && spacing == Spacing::Gauss),
+            directions <= MAX_DIRECTIONS
+                && directions.is_multiple_of(layout.mirror_multiple)
+                && !(oblique && spacing == Spacing::Gauss),
             "the directions do not mirror in every symmetry plane: planes must meet at a simple \
              fraction k/n of 180°, with uniform spacing and a multiple of n directions"
         );
-        let speeds = self.speeds.unwrap_or(if self.turn.is_some() { speeds.max(8) } else { speeds });
+        let speeds =
+            self.speeds.unwrap_or(if self.turn.is_some() { speeds.max(8) } else { speeds });
         let turn = self.turn.unwrap_or(match speeds {
             ..8 => 0.0,
             8..16 => turn.min(0.3),
@@ -34,7 +43,10 @@ impl PolarChoice {
 }
 
 /// (speeds, directions, turn) for forces within about 5e-4.
-fn recommended(Conditions { delta, strouhal, .. }: Conditions, layout: &Layout) -> (usize, usize, f64) {
+fn recommended(
+    Conditions { delta, strouhal, .. }: Conditions,
+    layout: &Layout,
+) -> (usize, usize, f64) {
     let collisions = delta * layout.narrowest;
     let directions = match (collisions, layout.aligned) {
         (25.0.., false) | (250.0.., true) => 16,
@@ -69,7 +81,8 @@ struct Layout {
 
 impl Layout {
     fn of(mesh: &Mesh, laws: &Laws) -> Self {
-        let (mut perimeter, mut mirrors, mut walls) = (0.0, vec![], vec![vec![]; mesh.boundary_names().len()]);
+        let (mut perimeter, mut mirrors, mut walls) =
+            (0.0, vec![], vec![vec![]; mesh.boundary_names().len()]);
         for (edge, law) in mesh.boundary_edges().iter().zip(&laws.edges) {
             let normal = mesh.normal(edge.nodes);
             match law {
@@ -79,16 +92,28 @@ impl Layout {
             }
             perimeter += if law.is_wall() || *law == Law::FarField { normal.norm() } else { 0.0 };
         }
-        let fourfold = |normal: &Point| Complex::from_polar(normal.norm(), 4.0 * normal.y.atan2(normal.x));
-        let alignment = walls.iter().flatten().map(fourfold).sum::<Complex>() / walls.iter().flatten().map(Point::norm).sum::<f64>();
-        let axis = mirrors.first().copied().unwrap_or(if alignment.norm() > 0.6 { alignment.arg() / 4.0 } else { 0.0 });
+        let fourfold =
+            |normal: &Point| Complex::from_polar(normal.norm(), 4.0 * normal.y.atan2(normal.x));
+        let alignment = walls.iter().flatten().map(fourfold).sum::<Complex>()
+            / walls.iter().flatten().map(Point::norm).sum::<f64>();
+        let axis = mirrors.first().copied().unwrap_or(if alignment.norm() > 0.6 {
+            alignment.arg() / 4.0
+        } else {
+            0.0
+        });
         let mirrored_by = |count: &usize| {
             let steps = |angle: &f64| (angle - axis) * *count as f64 / PI;
-            mirrors.iter().map(steps).all(|steps| (steps - steps.round()).abs() < 3e-6 * *count as f64)
+            mirrors
+                .iter()
+                .map(steps)
+                .all(|steps| (steps - steps.round()).abs() < 3e-6 * *count as f64)
         };
-        let mirror_multiple = (4..=MAX_DIRECTIONS).step_by(4).find(mirrored_by).unwrap_or(2 * MAX_DIRECTIONS);
-        let (chord, aligned) = (PI * mesh.area() / perimeter, (alignment * Complex::cis(-4.0 * axis)).re > 0.6);
-        let wall_names: Vec<usize> = (0..walls.len()).filter(|&name| !walls[name].is_empty()).collect();
+        let mirror_multiple =
+            (4..=MAX_DIRECTIONS).step_by(4).find(mirrored_by).unwrap_or(2 * MAX_DIRECTIONS);
+        let (chord, aligned) =
+            (PI * mesh.area() / perimeter, (alignment * Complex::cis(-4.0 * axis)).re > 0.6);
+        let wall_names: Vec<usize> =
+            (0..walls.len()).filter(|&name| !walls[name].is_empty()).collect();
         let narrowest = chord.min(narrow_gap(mesh, laws)).min(smallest_body(mesh, &wall_names));
         Self { chord, narrowest, axis, aligned, mirror_multiple, walls }
     }
@@ -100,13 +125,17 @@ impl Layout {
         let serves = |count: &usize| {
             let rule = PolarRule::new(4, *count, spacing, self.axis, 0.0);
             self.walls.iter().filter(|wall| !wall.is_empty()).all(|wall| {
-                let flux = |normal: &Point| rule.leaving(*normal).map(|(n, weight)| weight * n.dot(normal)).sum::<f64>();
-                let ratio = PI * wall.iter().map(flux).sum::<f64>() / wall.iter().map(Point::norm).sum::<f64>();
+                let flux = |normal: &Point| {
+                    rule.leaving(*normal).map(|(n, weight)| weight * n.dot(normal)).sum::<f64>()
+                };
+                let ratio = PI * wall.iter().map(flux).sum::<f64>()
+                    / wall.iter().map(Point::norm).sum::<f64>();
                 importance * (ratio - 1.0).abs() < WALL_FLUX_ERROR
             })
         };
         let most = (2 * least).max(64);
-        let mut counts = (least..most).step_by(8).map(|count| count.next_multiple_of(self.mirror_multiple));
+        let mut counts =
+            (least..most).step_by(8).map(|count| count.next_multiple_of(self.mirror_multiple));
         counts.find(serves).unwrap_or(most.next_multiple_of(self.mirror_multiple))
     }
 }
@@ -123,7 +152,9 @@ fn narrow_gap(mesh: &Mesh, laws: &Laws) -> f64 {
             let distance = a.perp(&b) / inward.perp(&(b - a));
             let faces = inward.perp(&a) <= 0.0 && inward.perp(&b) > 0.0 && distance > 0.0;
             // Beyond a mirror or a periodic side, the gap goes on.
-            faces.then(|| if law.relayed().abs() == 1.0 && !law.is_wall() { 2.0 * distance } else { distance })
+            faces.then(|| {
+                if law.relayed().abs() == 1.0 && !law.is_wall() { 2.0 * distance } else { distance }
+            })
         };
         mesh.boundary_edges().iter().zip(&laws.edges).filter_map(hit).fold(f64::INFINITY, f64::min)
     };

@@ -73,9 +73,15 @@ impl PolarRule {
 /// Gauss points, with weights adjusted so that cos 4θ has no mean: the viscosity depends on that.
 fn gauss_quadrant(count: usize) -> Vec<(f64, f64)> {
     let rule = legendre(count);
-    let mean = |power: i32| rule.iter().map(|(t, weight)| weight * (TAU * t).cos().powi(power)).sum::<f64>();
+    let mean = |power: i32| {
+        rule.iter().map(|(t, weight)| weight * (TAU * t).cos().powi(power)).sum::<f64>()
+    };
     let (first, second) = (mean(1), mean(2));
-    rule.iter().map(|&(t, weight)| (t, weight * (second - first * (TAU * t).cos()) / (second - first * first))).collect()
+    rule.iter()
+        .map(|&(t, weight)| {
+            (t, weight * (second - first * (TAU * t).cos()) / (second - first * first))
+        })
+        .collect()
 }
 
 /// Gauss speeds moved onto the ray s exp(i turn), where exp(−iSd/s) decays instead of oscillating.

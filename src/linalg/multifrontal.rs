@@ -104,7 +104,8 @@ impl Factorisation {
     pub fn solve(&self, x: &mut [Quad]) {
         let block = self.block / TILE;
         let vertices = self.ordering.vertex.iter();
-        let mut ordered: Vec<Quad> = vertices.flat_map(|vertex| &x[vertex * block..][..block]).copied().collect();
+        let mut ordered: Vec<Quad> =
+            vertices.flat_map(|vertex| &x[vertex * block..][..block]).copied().collect();
         let root = self.panels.len() - 1;
         self.forward(root, &mut ordered);
         self.backward(root, &mut ordered, &[]);
@@ -122,7 +123,9 @@ impl Factorisation {
         vector[..own.len()].copy_from_slice(own);
         for (&child, update) in front.children.iter().zip(&updates) {
             let child = &self.ordering.fronts[child];
-            for (&row, part) in child.rows_in_parent.iter().zip(update.chunks(block).skip(child.pivots.len())) {
+            for (&row, part) in
+                child.rows_in_parent.iter().zip(update.chunks(block).skip(child.pivots.len()))
+            {
                 vector[row * block..].iter_mut().zip(part).for_each(|(sum, part)| sum.add(part));
             }
         }
@@ -136,7 +139,10 @@ impl Factorisation {
         let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
         let mut vector = Vec::with_capacity(front.size() * block);
         vector.extend_from_slice(own);
-        front.rows_in_parent.iter().for_each(|row| vector.extend_from_slice(&parent[row * block..][..block]));
+        front
+            .rows_in_parent
+            .iter()
+            .for_each(|row| vector.extend_from_slice(&parent[row * block..][..block]));
         self.panels[index].wait().backward(&mut vector);
         own.copy_from_slice(&vector[..own.len()]);
         self.map_children(front, below, |child, x| self.backward(child, x, &vector));

@@ -85,7 +85,11 @@ pub struct Panel {
 }
 
 /// `column(row, j)` gives four entries of column j, from `row` on.
-fn tiles(size: usize, pivots: usize, column: impl Fn(usize, usize) -> [Complex; TILE]) -> Vec<Tile> {
+fn tiles(
+    size: usize,
+    pivots: usize,
+    column: impl Fn(usize, usize) -> [Complex; TILE],
+) -> Vec<Tile> {
     let mut tiles = Vec::with_capacity(strip_start(size / TILE, pivots / TILE));
     for first in (0..pivots).step_by(TILE) {
         let diagonal = tiles.len();
@@ -93,7 +97,9 @@ fn tiles(size: usize, pivots: usize, column: impl Fn(usize, usize) -> [Complex; 
             let mut tile = Tile::default();
             for j in 0..TILE {
                 let entries = column(row, first + j);
-                (0..TILE).for_each(|i| (tile[j][0][i], tile[j][1][i]) = (entries[i].re as f32, entries[i].im as f32));
+                (0..TILE).for_each(|i| {
+                    (tile[j][0][i], tile[j][1][i]) = (entries[i].re as f32, entries[i].im as f32)
+                });
             }
             tile
         }));
@@ -111,7 +117,9 @@ impl Panel {
         let size = factors.size();
         let inverse_pivots: Vec<_> = (0..pivots).map(|j| factors.column(j)[j].inv()).collect();
         let lower = tiles(size, pivots, |row, j| factors.column(j).as_chunks().0[row / TILE]);
-        let transposed = |row: usize, j: usize| std::array::from_fn(|i| factors.column(row + i)[j] * inverse_pivots[j]);
+        let transposed = |row: usize, j: usize| {
+            std::array::from_fn(|i| factors.column(row + i)[j] * inverse_pivots[j])
+        };
         let upper = (symmetry == Symmetry::General).then(|| tiles(size, pivots, transposed));
         Self { inverse_pivots, lower, upper }
     }
@@ -137,9 +145,12 @@ impl Kernel for Forward<'_> {
         zero.accelerate(
             #[inline(always)]
             move || {
-                for (strip, inverses) in panel.inverse_pivots.as_chunks::<TILE>().0.iter().enumerate() {
+                for (strip, inverses) in
+                    panel.inverse_pivots.as_chunks::<TILE>().0.iter().enumerate()
+                {
                     let tiles = &panel.lower[strip_start(x.len(), strip)..][..x.len() - strip];
-                    let (mut head, mut solved) = (x[strip].load(zero), [ComplexLanes::zero(zero); TILE]);
+                    let (mut head, mut solved) =
+                        (x[strip].load(zero), [ComplexLanes::zero(zero); TILE]);
                     for j in 0..TILE {
                         let entry = Complex::new(head.re.lanes()[j], head.im.lanes()[j]);
                         solved[j] = ComplexLanes::splat(zero, entry);
@@ -148,7 +159,7 @@ impl Kernel for Forward<'_> {
                     }
                     for (x, tile) in x[strip + 1..].iter_mut().zip(&tiles[1..]) {
                         prefetch_ahead(tile);
- let mut sum = x.load(zero);
+                        let mut sum = x.load(zero);
                         for j in 0..TILE {
                             sum = sum.minus_product(widen(zero, &tile[j]), solved[j]);
                         }
@@ -175,17 +186,21 @@ impl Kernel for Backward<'_> {
                     let tiles = &upper[strip_start(x.len(), strip)..][..x.len() - strip];
                     let mut sums = [ComplexLanes::zero(zero); TILE];
                     for (x, tile) in x[strip + 1..].iter().zip(&tiles[1..]) {
- prefetch_ahead(tile);
+                        prefetch_ahead(tile);
                         for j in 0..TILE {
                             sums[j] = sums[j].minus_product(widen(zero, &tile[j]), x.load(zero));
                         }
                     }
-                    let ([a, b], [c, d]) = (ComplexLanes::sums(sums[0], sums[1]), ComplexLanes::sums(sums[2], sums[3]));
+                    let ([a, b], [c, d]) = (
+                        ComplexLanes::sums(sums[0], sums[1]),
+                        ComplexLanes::sums(sums[2], sums[3]),
+                    );
                     let mut solved = [a, b, c, d];
                     for j in (0..TILE).rev() {
                         solved[j] += x[strip].get(j);
                         for i in j + 1..TILE {
-                            let entry = Complex::new(tiles[0][j][0][i].into(), tiles[0][j][1][i].into());
+                            let entry =
+                                Complex::new(tiles[0][j][0][i].into(), tiles[0][j][1][i].into());
                             solved[j] -= entry * solved[i];
                         }
                     }

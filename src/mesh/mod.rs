@@ -109,7 +109,8 @@ impl Mesh {
 
     /// corner₀ + x side₀₁ + y side₀₂ of a triangle.
     pub fn point_in(&self, triangle: usize, [x, y]: [f64; 2]) -> Point {
-        let [a, b, c] = [0, 1, 2].map(|corner| self.nodes[self.cells()[triangle].corners()[corner]]);
+        let [a, b, c] =
+            [0, 1, 2].map(|corner| self.nodes[self.cells()[triangle].corners()[corner]]);
         a + (b - a) * x + (c - a) * y
     }
 

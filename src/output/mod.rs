@@ -3,6 +3,8 @@
 mod csv_reader;
 mod folder;
 pub mod outline;
+pub mod plot;
+pub mod report;
 mod table;
 pub mod vtu;
 

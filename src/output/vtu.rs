@@ -67,7 +67,9 @@ pub fn of_mesh(mesh: &Mesh) -> String {
 /// Quadratic triangles with points of their own, since the fields jump between cells.
 pub fn of_fields(fields: &Fields) -> String {
     let mesh = &fields.mesh;
-    let points: Vec<[f64; 2]> = (0..mesh.cells().len()).flat_map(|cell| NODES.map(|node| mesh.point_in(cell, node).into())).collect();
+    let points: Vec<[f64; 2]> = (0..mesh.cells().len())
+        .flat_map(|cell| NODES.map(|node| mesh.point_in(cell, node).into()))
+        .collect();
     let cells: Vec<_> = (0..mesh.cells().len())
         .map(|k| (QUADRATIC_TRIANGLE, (6 * k..6 * k + 6).collect()))
         .collect();

@@ -111,7 +111,9 @@ impl Summary for Velocities {
         let count =
             |count: Option<usize>| count.map_or("default".into(), |count| count.to_string());
         match self {
-            Self::Cubic(grid) => format!("cubic grid, {0} × {0} velocities up to {1}", grid.points, grid.max),
+            Self::Cubic(grid) => {
+                format!("cubic grid, {0} × {0} velocities up to {1}", grid.points, grid.max)
+            }
             Self::Polar(choice) => format!(
                 "polar rule, {} speeds × {} directions",
                 count(choice.speeds),

@@ -105,9 +105,9 @@ pub fn explain(
                 ),
             )
         }
-        (_, EvalAltResult::ErrorDataRace(name, _)) => say(
-            format!("`{name}` is read by a closure while a method is working on it"),
-            hint("call the function as f(x, ..) rather than x.f(..), or copy the variable first"),
+        (_, EvalAltResult::ErrorDataRace(..)) => say(
+            "a closure uses the variable whose method is calling it, as in a.map(|x| x / a[0])",
+            hint("take what the closure needs first: let first = a[0]; a.map(|x| x / first)"),
         ),
         (_, other) => {
             let message = other.to_string();

@@ -15,6 +15,7 @@ use super::sources::{Place, Sources};
 use super::sweep::Cluster;
 use crate::base::{Result, text};
 use crate::output::Folder;
+use crate::output::report::Provenance;
 
 #[derive(Clone)]
 pub struct Settings {
@@ -165,6 +166,40 @@ impl Host {
             detail,
         );
         digest(format!("{study:?}").as_bytes())
+    }
+
+    pub fn provenance(&self) -> Provenance {
+        let file_name =
+            |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        let inputs = lock(&self.inputs).clone();
+        let first = lock(&self.sources)
+            .first_name()
+            .filter(|name| !name.starts_with('<'))
+            .unwrap_or_else(|| "study.rhai".into());
+        let script = (file_name(Path::new(&first)), lock(&self.script).join(";\n"));
+        let modules = inputs
+            .keys()
+            .filter(|path| path.extension().is_some_and(|extension| extension == "rhai"));
+        let modules = modules.filter_map(|path| {
+            Some((file_name(path), text::read(path, text::Legacy::Refuse).ok()?))
+        });
+        let quoted =
+            |word: &str| match word.chars().all(|c| c.is_alphanumeric() || "_-+=.,".contains(c)) {
+                true => word.to_owned(),
+                false => format!("'{}'", word.replace('\'', r"'\''")),
+            };
+        let settings: String = self
+            .parameters
+            .given()
+            .iter()
+            .map(|(name, value)| format!(" --set {}", quoted(&format!("{name}={value}"))))
+            .collect();
+        Provenance {
+            command: format!("kgscript run {}{settings}", quoted(&script.0)),
+            parameters: self.parameters.values(),
+            sources: [script].into_iter().chain(modules).collect(),
+            inputs: inputs.iter().map(|(path, digest)| (file_name(path), digest.clone())).collect(),
+        }
     }
 
     /// Runs `work`; if it fails, forgets the files that it read.

@@ -47,6 +47,10 @@ impl Sources {
         })
     }
 
+    pub fn first_name(&self) -> Option<String> {
+        self.0.first().map(|source| source.name.clone())
+    }
+
     pub fn texts(&self) -> impl Iterator<Item = &str> {
         self.0.iter().map(|source| source.text.as_str())
     }

@@ -26,7 +26,8 @@ impl<T> Cache<T> {
 
     /// The lock is not held while building, since that work is shared among threads.
     pub fn get_or_build(&self, build: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
-        self.get().map_or_else(|| build().map(|value| self.slot().insert(Arc::new(value)).clone()), Ok)
+        self.get()
+            .map_or_else(|| build().map(|value| self.slot().insert(Arc::new(value)).clone()), Ok)
     }
 
     pub fn clear(&self) {

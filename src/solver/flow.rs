@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use super::resolution::warn_of_thick_wall_cells;
 use super::{
     Convergence, Fields, Order, Phase, Problem, Resolution, Scheme, Setup, Solution, Timings,
-    Traction, dg, fv};
+    Traction, dg, fv,
+};
 use crate::base::{Complex, Monitor, Result, ensure};
 use crate::kinetic::{Drive, Laws, Motions, Velocity};
 use crate::mesh::Mesh;
@@ -48,7 +49,9 @@ impl Flow {
         let solution = problem.timings.time(Phase::Solve, || -> Result<Arc<dyn Solution>> {
             let (problem, drive) = (problem.clone(), drive.clone());
             Ok(match setup.scheme {
- Scheme::Fv { velocities } => Arc::new(fv::solve(problem, velocities, drive, monitor)?),
+                Scheme::Fv { velocities } => {
+                    Arc::new(fv::solve(problem, velocities, drive, monitor)?)
+                }
                 Scheme::Dg { order, velocities } => {
                     Arc::new(dg::solve(problem, (order, velocities), drive, previous, monitor)?)
                 }

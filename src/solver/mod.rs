@@ -3,9 +3,9 @@
 mod accuracy;
 mod cache;
 mod dg;
-mod fv;
 mod fields;
 mod flow;
+mod fv;
 mod iteration;
 mod resolution;
 mod setup;

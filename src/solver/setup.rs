@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::{Order, Timings};
 use crate::base::{Complex, Result, bail, ensure};
-use crate::kinetic::{Boundary, Conditions, CubicGrid, Drive, GasState, Laws, Motion, PolarChoice, dot};
+use crate::kinetic::{
+    Boundary, Conditions, CubicGrid, Drive, GasState, Laws, Motion, PolarChoice, dot,
+};
 use crate::mesh::Mesh;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -110,15 +112,27 @@ impl Problem {
 
     /// A steady flow fixes the density in a sealed cavity only up to a constant. Returns, for each
     /// cell of `mesh`, the constant to subtract so that the cavity keeps its mass.
-    pub fn excess_density(&self, mesh: &Mesh, density: impl Fn(usize) -> Complex) -> Option<Vec<Complex>> {
+    pub fn excess_density(
+        &self,
+        mesh: &Mesh,
+        density: impl Fn(usize) -> Complex,
+    ) -> Option<Vec<Complex>> {
         let cavities = (self.conditions.strouhal == 0.0).then(|| self.laws.cavities(mesh))?;
         let mut totals = vec![(Complex::ZERO, 0.0); cavities.len()];
         for (cell, cavity) in cavities.iter().enumerate() {
             if let Some((mass, area)) = cavity.map(|cavity| &mut totals[cavity]) {
-                (*mass, *area) = (*mass + density(cell) * mesh.cell_area(cell), *area + mesh.cell_area(cell));
+                (*mass, *area) =
+                    (*mass + density(cell) * mesh.cell_area(cell), *area + mesh.cell_area(cell));
             }
         }
-        Some(cavities.iter().map(|cavity| cavity.map_or(Complex::ZERO, |cavity| totals[cavity].0 / totals[cavity].1)).collect())
+        Some(
+            cavities
+                .iter()
+                .map(|cavity| {
+                    cavity.map_or(Complex::ZERO, |cavity| totals[cavity].0 / totals[cavity].1)
+                })
+                .collect(),
+        )
     }
 
     /// A steady motion that changes the volume of a sealed cavity has no solution.

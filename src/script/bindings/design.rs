@@ -16,6 +16,9 @@ use crate::script::help::Entry;
 use crate::script::host::recording;
 use crate::script::registry::{Call, Registry};
 
+pub const AXES: [(&str, [bool; 2]); 3] =
+    [("x", [true, false]), ("y", [false, true]), ("xy", [true, true])];
+
 const FFD: &str = r#"ffd(mesh, options) -> design
     Puts a B-spline lattice round a wall; the moves of its control points are the design variables.
     For several bodies, pass an array of option maps. The interior follows on springs, and where the
@@ -71,7 +74,6 @@ fn lattice(mesh: &Mesh, options: &Options) -> Result<Lattice> {
     };
     let (span, PerAxis::<usize>(points)) = ([span(0)?, span(1)?], options.get("points")?);
     let longer = span.iter().map(|[low, high]| high - low).fold(0.0, f64::max);
-    let mirrors = [("x", [true, false]), ("y", [false, true]), ("xy", [true, true])];
     Ok(Lattice {
         boundaries,
         span,
@@ -81,7 +83,7 @@ fn lattice(mesh: &Mesh, options: &Options) -> Result<Lattice> {
             .map_or(points.map(|count| count.saturating_sub(1).min(3)), |PerAxis(degree)| degree),
         max_move: options.optional("max_move")?.map_or([longer / 2.0; 2], |PerAxis(limit)| limit),
         bounds: [options.optional("x_bounds")?, options.optional("y_bounds")?],
-        mirror: options.optional_choice("mirror", &mirrors)?.unwrap_or_default(),
+        mirror: options.optional_choice("mirror", &AXES)?.unwrap_or_default(),
         fixed: options.optional("fixed")?.unwrap_or_default(),
     })
 }

@@ -1,6 +1,7 @@
 //! The functions that scripts call, one file for each subject.
 
 mod boundaries;
+mod charts;
 mod data;
 mod design;
 mod files;
@@ -10,6 +11,7 @@ mod mathematics;
 mod meshes;
 mod operators;
 mod optimise;
+mod pictures;
 mod probes;
 mod solve;
 mod studies;
@@ -49,6 +51,8 @@ pub fn register(registry: &mut Registry) {
         ("designs", design::register),
         ("designs", optimise::register),
         ("studies", studies::register),
+        ("pictures", pictures::register),
+        ("pictures", charts::register),
         ("files", files::register),
         ("mathematics", mathematics::register),
     ];

@@ -8,7 +8,10 @@ use super::boundaries::motion;
 use super::{FlowValue, units};
 use crate::base::{Result, bail, ensure};
 use crate::design::{Number, Shape};
-use crate::kinetic::{Boundary, Conditions, Correction, CubicGrid, FourierMode, Motions, Physical, PolarChoice, Spacing};
+use crate::kinetic::{
+    Boundary, Conditions, Correction, CubicGrid, FourierMode, Motions, Physical, PolarChoice,
+    Spacing,
+};
 use crate::script::arguments::{FromScript, Options, array, from_number, map};
 use crate::script::help::Entry;
 use crate::script::registry::{Call, Registry};
@@ -105,7 +108,10 @@ pub fn register(registry: &mut Registry) {
         |call| {
             let options = call.options(0)?;
             let points: usize = options.get("points")?;
-            let grid = CubicGrid { points, max: options.optional("max")?.unwrap_or((points as f64 / 4.0).clamp(3.0, 6.0)) };
+            let grid = CubicGrid {
+                points,
+                max: options.optional("max")?.unwrap_or((points as f64 / 4.0).clamp(3.0, 6.0)),
+            };
             grid.velocities().map(|_| Velocities::Cubic(grid))
         },
     );
@@ -123,13 +129,24 @@ pub fn register(registry: &mut Registry) {
         > spectral_radius(#{ delta: 10, strouhal: 1, method: "gsis" })"#,
         |call| {
             let options = call.options(0)?;
-            let correction = match (options.choice("method", &METHODS)?, options.get("update_heat_flux")?) {
-                (Method::Cis, _) => Correction::None,
-                (Method::Gsis, false) => Correction::Conserved,
-                (Method::Gsis, true) => Correction::WithHeatFlux,
-            };
-            let conditions = Conditions::new(read_delta(&options)?, options.get("strouhal")?, read_prandtl(&options)?)?;
-            FourierMode { conditions, wave_number: options.get("wave_number")?, correction, adjoint: options.get("adjoint")? }.spectral_radius()
+            let correction =
+                match (options.choice("method", &METHODS)?, options.get("update_heat_flux")?) {
+                    (Method::Cis, _) => Correction::None,
+                    (Method::Gsis, false) => Correction::Conserved,
+                    (Method::Gsis, true) => Correction::WithHeatFlux,
+                };
+            let conditions = Conditions::new(
+                read_delta(&options)?,
+                options.get("strouhal")?,
+                read_prandtl(&options)?,
+            )?;
+            FourierMode {
+                conditions,
+                wave_number: options.get("wave_number")?,
+                correction,
+                adjoint: options.get("adjoint")?,
+            }
+            .spectral_radius()
         },
     );
 }
@@ -177,11 +194,18 @@ fn read_scheme(options: &Options) -> Result<Scheme> {
         2 => Order::Quadratic,
         other => bail!("`order` must be 1 or 2, not {other}"),
     };
-    let defaults = [("dg", Scheme::Dg { order, velocities: PolarChoice::default() }), ("fv", Scheme::Fv { velocities: CubicGrid::default() })];
+    let defaults = [
+        ("dg", Scheme::Dg { order, velocities: PolarChoice::default() }),
+        ("fv", Scheme::Fv { velocities: CubicGrid::default() }),
+    ];
     match (options.choice("scheme", &defaults)?, options.optional("velocities")?) {
-        (Scheme::Fv { .. }, _) if order != Order::Quadratic => bail!("the scheme \"fv\" is always of order 2"),
+        (Scheme::Fv { .. }, _) if order != Order::Quadratic => {
+            bail!("the scheme \"fv\" is always of order 2")
+        }
         (scheme, None) => Ok(scheme),
-        (Scheme::Dg { .. }, Some(Velocities::Polar(velocities))) => Ok(Scheme::Dg { order, velocities }),
+        (Scheme::Dg { .. }, Some(Velocities::Polar(velocities))) => {
+            Ok(Scheme::Dg { order, velocities })
+        }
         (Scheme::Fv { .. }, Some(Velocities::Cubic(velocities))) => Ok(Scheme::Fv { velocities }),
         _ => bail!("the scheme \"dg\" takes polar(..) velocities, and \"fv\" takes cubic(..)"),
     }

@@ -54,10 +54,24 @@ fn less_real<V: Lanes>(sum: Pair<V>, factor: V, value: Pair<V>) -> Pair<V> {
     [sum[0].minus_scaled(factor, value[0]), sum[1].minus_scaled(factor, value[1])]
 }
 
-impl<'a, V: Lanes, const N: usize, const TURNED: bool, const EXITS: bool> System<'a, V, N, TURNED, EXITS> {
+impl<'a, V: Lanes, const N: usize, const TURNED: bool, const EXITS: bool>
+    System<'a, V, N, TURNED, EXITS>
+{
     #[inline(always)]
-    pub fn solve(element: &'a Element, shared: &'a Shared<V>, speeds: &'a Speeds<V>, inflow: [&'a Trace<V>; 2], h: &mut CellValues<V>) {
-        let system = Self { element, shared, speeds, inflow, z: speeds.rate.scale(speeds.rate.re.splat(shared.transit)) };
+    pub fn solve(
+        element: &'a Element,
+        shared: &'a Shared<V>,
+        speeds: &'a Speeds<V>,
+        inflow: [&'a Trace<V>; 2],
+        h: &mut CellValues<V>,
+    ) {
+        let system = Self {
+            element,
+            shared,
+            speeds,
+            inflow,
+            z: speeds.rate.scale(speeds.rate.re.splat(shared.transit)),
+        };
         match (N == BASIS, EXITS) {
             (true, false) => {
                 system.solve_one(h, 5);
@@ -85,7 +99,11 @@ impl<'a, V: Lanes, const N: usize, const TURNED: bool, const EXITS: bool> System
     fn entry(&self, a: usize, b: usize) -> V {
         let (row, column) = if EXITS { (b, a) } else { (a, b) };
         let mass = self.element.edge_mass[usize::from(DEGREE[row] < DEGREE[column])][row][column];
-        self.z.re.splat(if (MODE[row] + MODE[column]) % 2 == 1 { mass * self.shared.skew } else { mass })
+        self.z.re.splat(if (MODE[row] + MODE[column]) % 2 == 1 {
+            mass * self.shared.skew
+        } else {
+            mass
+        })
     }
 
     #[inline(always)]
@@ -139,7 +157,11 @@ impl<'a, V: Lanes, const N: usize, const TURNED: bool, const EXITS: bool> System
         let second = self.complex_entry(b, b).minus_scaled(self.entry(b, a), upper_ab).inverse();
         let upper_bc = self.complex_entry(b, c).minus_scaled(self.entry(b, a), upper_ac) * second;
         let lower_cb = self.complex_entry(c, b).minus_scaled(self.entry(c, a), upper_ab);
-        let third = self.complex_entry(c, c).minus_scaled(self.entry(c, a), upper_ac).minus_product(lower_cb, upper_bc).inverse();
+        let third = self
+            .complex_entry(c, c)
+            .minus_scaled(self.entry(c, a), upper_ac)
+            .minus_product(lower_cb, upper_bc)
+            .inverse();
         let x = times(self.right(h, a), first);
         let y = times(less_real(self.right(h, b), self.entry(b, a), x), second);
         h[c] = times(less(less_real(self.right(h, c), self.entry(c, a), x), lower_cb, y), third);

@@ -39,17 +39,36 @@ pub static ELEMENT: LazyLock<Element> = LazyLock::new(Element::new);
 impl Element {
     fn new() -> Self {
         let gauss = quadrature::legendre(4);
-        let collapsed = |(&(y, v), &(t, w)): (&(f64, f64), &(f64, f64))| ([t * (1.0 - y), y], 2.0 * (1.0 - y) * v * w);
-        let rule: Vec<_> = gauss.iter().flat_map(|row| gauss.iter().map(move |column| (row, column))).map(collapsed).collect();
-        let gram = rule.iter().map(|&(point, weight)| monomials(point) * monomials(point).transpose() * weight).sum::<Matrix6<f64>>();
+        let collapsed = |(&(y, v), &(t, w)): (&(f64, f64), &(f64, f64))| {
+            ([t * (1.0 - y), y], 2.0 * (1.0 - y) * v * w)
+        };
+        let rule: Vec<_> = gauss
+            .iter()
+            .flat_map(|row| gauss.iter().map(move |column| (row, column)))
+            .map(collapsed)
+            .collect();
+        let gram = rule
+            .iter()
+            .map(|&(point, weight)| monomials(point) * monomials(point).transpose() * weight)
+            .sum::<Matrix6<f64>>();
         let lower = nalgebra::Cholesky::new_unchecked(gram).unpack();
         let from_monomials = lower.solve_lower_triangular_unchecked(&Matrix6::identity());
-        let mut element =
-            Self { from_monomials, trace: Default::default(), lift: Default::default(), edge_mass: Default::default(), turn: Default::default() };
+        let mut element = Self {
+            from_monomials,
+            trace: Default::default(),
+            lift: Default::default(),
+            edge_mass: Default::default(),
+            turn: Default::default(),
+        };
         for ([x, y], weight) in rule {
-            for (side, turned) in [[x, y], [y, 1.0 - x - y], [1.0 - x - y, x]].into_iter().enumerate() {
+            for (side, turned) in
+                [[x, y], [y, 1.0 - x - y], [1.0 - x - y, x]].into_iter().enumerate()
+            {
                 let (own, turned) = (element.basis([x, y]), element.basis(turned));
-                (0..BASIS * BASIS).for_each(|k| element.turn[side][k / BASIS][k % BASIS] += weight * turned[k / BASIS] * own[k % BASIS]);
+                (0..BASIS * BASIS).for_each(|k| {
+                    element.turn[side][k / BASIS][k % BASIS] +=
+                        weight * turned[k / BASIS] * own[k % BASIS]
+                });
             }
         }
         for (t, weight) in quadrature::legendre(3) {
@@ -64,7 +83,9 @@ impl Element {
                 }
             }
         }
-        element.lift = element.trace.map(|side| std::array::from_fn(|j| side[j].map(|entry| entry * REVERSAL[j])));
+        element.lift = element
+            .trace
+            .map(|side| std::array::from_fn(|j| side[j].map(|entry| entry * REVERSAL[j])));
         element
     }
 

@@ -105,10 +105,18 @@ impl<'a> Passage<'a> {
     pub fn new(element: &'a Element, cell: &CellGeometry, n: Point) -> Self {
         let flux = [cell.normals[0].dot(&n), cell.normals[1].dot(&n), cell.normals[2].dot(&n)];
         let enters = [flux[0] < 0.0, flux[1] < 0.0, flux[2] < 0.0];
-        let lone_side = usize::from(enters[0] == enters[2]) + 2 * usize::from(enters[0] == enters[1] && enters[0] != enters[2]);
+        let lone_side = usize::from(enters[0] == enters[2])
+            + 2 * usize::from(enters[0] == enters[1] && enters[0] != enters[2]);
         let inverse = flux[lone_side].abs().recip();
-        let shares = [flux[NEXT[lone_side][0]].abs() * inverse, flux[NEXT[lone_side][1]].abs() * inverse];
-        Self { lone_side, exits: !enters[lone_side], transit: cell.area * inverse, shares, turn: &element.turn[lone_side] }
+        let shares =
+            [flux[NEXT[lone_side][0]].abs() * inverse, flux[NEXT[lone_side][1]].abs() * inverse];
+        Self {
+            lone_side,
+            exits: !enters[lone_side],
+            transit: cell.area * inverse,
+            shares,
+            turn: &element.turn[lone_side],
+        }
     }
 }
 
@@ -141,9 +149,18 @@ impl<const N: usize, const TURNED: bool> CellKernel<N, TURNED> {
 
     /// The moments along `n`, in the passage's frame and times its transit.
     #[inline(always)]
-    pub fn project<V: Lanes>(kind: V, moments: &CellMoments, n: Point, passage: &Passage) -> Projected<V> {
+    pub fn project<V: Lanes>(
+        kind: V,
+        moments: &CellMoments,
+        n: Point,
+        passage: &Passage,
+    ) -> Projected<V> {
         let zero = kind.four([0.0; 4]);
-        let (scale, x, y) = (zero.splat(passage.transit), zero.splat(n.x * passage.transit), zero.splat(n.y * passage.transit));
+        let (scale, x, y) = (
+            zero.splat(passage.transit),
+            zero.splat(n.x * passage.transit),
+            zero.splat(n.y * passage.transit),
+        );
         let mut turned = [[zero; 2]; BASIS];
         unroll!(for b in 0..N => {
             let (w, mut pairs) = (&moments[b], [zero; 3]);
@@ -199,7 +216,13 @@ impl<const N: usize, const TURNED: bool> CellKernel<N, TURNED> {
 
     /// Adds the moments of one direction, summed over all its vectors of speeds.
     #[inline(always)]
-    pub fn add_moments<V: Lanes>(tally: &mut Tally, values: &[CellValues<V>], speeds: &[Speeds<V>], (n, share): (Point, f64), passage: &Passage) {
+    pub fn add_moments<V: Lanes>(
+        tally: &mut Tally,
+        values: &[CellValues<V>],
+        speeds: &[Speeds<V>],
+        (n, share): (Point, f64),
+        passage: &Passage,
+    ) {
         let kind = speeds[0].rate.re;
         let zero = kind.four([0.0; 4]);
         let mut moments = [[zero; 2]; BASIS];
@@ -228,7 +251,10 @@ impl<const N: usize, const TURNED: bool> CellKernel<N, TURNED> {
 /// Two complex numbers, each in every lane.
 #[inline(always)]
 fn spread<V: Lanes>(kind: V, parts: &[f64]) -> Pair<V> {
-    [ComplexLanes::splat(kind, Complex::new(parts[0], parts[1])), ComplexLanes::splat(kind, Complex::new(parts[2], parts[3]))]
+    [
+        ComplexLanes::splat(kind, Complex::new(parts[0], parts[1])),
+        ComplexLanes::splat(kind, Complex::new(parts[2], parts[3])),
+    ]
 }
 
 /// sum + factor · value

@@ -22,7 +22,9 @@ impl Kernel for Count<'_> {
         let Self(transport, monitor) = self;
         let (mut sweeper, mut x) = (Sweeper::new(transport, zero), transport.zeros());
         let relayed = transport.parts_mut(&mut x).relayed;
-        for relay in (0..transport.relays.len()).filter(|&relay| transport.relays[relay].reflection.is_none()) {
+        for relay in (0..transport.relays.len())
+            .filter(|&relay| transport.relays[relay].reflection.is_none())
+        {
             transport.for_each_relayed(relay, 0, |_, _, _, [a, _]| relayed[a] = Complex::ONE);
         }
         let count = |direction: usize| {

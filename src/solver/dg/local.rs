@@ -13,7 +13,8 @@ use super::element::{BASIS, DEGREE, ELEMENT, REVERSAL};
 use super::transport::Transport;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::moments::{
-    ALL, CONSERVED, FLUX, OUTFLOW, PARITY, along, boundary_flux, euler_flux};
+    ALL, CONSERVED, FLUX, OUTFLOW, PARITY, along, boundary_flux, euler_flux,
+};
 use crate::kinetic::{Conditions, EDGE_MODES};
 use crate::linalg::Square;
 use crate::mesh::{Across, Point};
@@ -50,8 +51,9 @@ impl Equations {
     pub fn new(conditions: Conditions, extent: f64) -> Self {
         let term = |k: usize| {
             let (i, j, n, other) = (k % 2, k / 2 % 2, k / 4 % CONSERVED, k / 4 / CONSERVED);
-            let value =
-                (CONSERVED..ALL).map(|m| FLUX[i][(m, n)] * FLUX[j][(m, other)] / conditions.relaxation(m)).sum();
+            let value = (CONSERVED..ALL)
+                .map(|m| FLUX[i][(m, n)] * FLUX[j][(m, other)] / conditions.relaxation(m))
+                .sum();
             (i, j, n, other, value)
         };
         let diffusion =

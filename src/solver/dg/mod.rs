@@ -66,7 +66,8 @@ pub fn solve(
 ) -> Result<Solved> {
     let rule = velocities.rule(&problem.mesh, &problem.laws, problem.conditions)?;
     let _memory = reserve(&problem, &rule, monitor)?;
-    let transport = problem.timings.time(Phase::Setup, || Transport::new(&problem, rule, order, monitor))?;
+    let transport =
+        problem.timings.time(Phase::Setup, || Transport::new(&problem, rule, order, monitor))?;
     let previous = previous.and_then(|solution| (solution as &dyn Any).downcast_ref::<Solved>());
     let previous = previous.filter(|old| {
         let old = &old.operator;
@@ -75,7 +76,7 @@ pub fn solve(
             && old.transport.order == order
     });
     let inherited = previous.and_then(|old| old.operator.synthetic.get()).filter(|old| {
- let mesh = &old.mesh;
+        let mesh = &old.mesh;
         let close = |side: [usize; 2]| {
             (mesh.normal(side) - transport.mesh.normal(side)).norm()
                 < REUSE_WITHIN * mesh.normal(side).norm()
@@ -134,8 +135,12 @@ impl Operator {
         for edge in &mut drive.edges {
             edge.velocity[transport.order.edge_modes()..].fill(Velocity::zeros());
         }
-        let factorise = || self.problem.timings.time(Phase::Factorisation, || Synthetic::new(transport, monitor));
-let synthetic = accelerates(&self.problem).then(|| self.synthetic.get_or_build(factorise)).transpose()?;
+        let factorise = || {
+            self.problem.timings.time(Phase::Factorisation, || Synthetic::new(transport, monitor))
+        };
+        let synthetic = accelerates(&self.problem)
+            .then(|| self.synthetic.get_or_build(factorise))
+            .transpose()?;
         let iteration = Iteration {
             operator: self,
             synthetic,
@@ -172,7 +177,8 @@ impl Iteration<'_> {
         if let Some(synthetic) = &self.synthetic {
             // What the laps have already changed is no residual.
             let (old, entered) = (transport.parts(x).relayed, &swept.entered);
-            let lapped: Vec<Complex> = entered.iter().zip(old).map(|(entered, old)| entered - old).collect();
+            let lapped: Vec<Complex> =
+                entered.iter().zip(old).map(|(entered, old)| entered - old).collect();
             vector::add_scaled(transport.parts_mut(&mut change).relayed, -Complex::ONE, &lapped);
             timings.time(Phase::Synthetic, || synthetic.correct(transport, &mut change));
             vector::add_scaled(transport.parts_mut(&mut change).relayed, Complex::ONE, &lapped);
@@ -199,8 +205,15 @@ impl FixedPoint for Iteration<'_> {
     fn normalise(&self, x: &mut [Complex]) {
         let Operator { problem, transport, .. } = self.operator;
         let x = transport.parts_mut(x);
-        let Some(excess) = problem.excess_density(&transport.mesh, |cell| x.moments[cell][0][DENSITY]) else { return };
-        x.moments.iter_mut().zip(&excess).for_each(|(moments, excess)| moments[0][DENSITY] -= excess);
+        let Some(excess) =
+            problem.excess_density(&transport.mesh, |cell| x.moments[cell][0][DENSITY])
+        else {
+            return;
+        };
+        x.moments
+            .iter_mut()
+            .zip(&excess)
+            .for_each(|(moments, excess)| moments[0][DENSITY] -= excess);
         for (index, edge) in transport.edges.iter().enumerate() {
             let mean = excess[transport.mesh.boundary_edges()[index].cell];
             if edge.law.diffuse() > 0.0 {

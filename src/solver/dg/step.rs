@@ -57,14 +57,17 @@ impl Kernel for ShareSweep<'_> {
             moments: vec![Tally::default(); transport.cells.len()],
             outflow: vec![Outflow::default(); transport.edges.len()],
             arriving: vec![ZERO; transport.relay_index(pairs.len(), 0, 0, 0)],
-            entered: source.x.relayed[transport.relay_index(pairs.start, 0, 0, 0)..transport.relay_index(pairs.end, 0, 0, 0)].to_vec(),
+            entered: source.x.relayed[transport.relay_index(pairs.start, 0, 0, 0)
+                ..transport.relay_index(pairs.end, 0, 0, 0)]
+                .to_vec(),
         };
         for (local, pair) in pairs.enumerate() {
             for direction in [pair, transport.rule.opposite(pair)] {
                 monitor.check()?;
                 sweeper.set_inflow(direction, source);
                 if transport.laps[pair] > 0 {
-                    (0..transport.laps[pair]).for_each(|_| sweeper.lap(direction, source.x.moments));
+                    (0..transport.laps[pair])
+                        .for_each(|_| sweeper.lap(direction, source.x.moments));
                     share.note_inflow(&sweeper, direction, local);
                 }
                 sweeper.accumulate(direction, source.x.moments, &mut share.moments);
@@ -86,7 +89,9 @@ impl Share {
             for (group, trace) in sweeper.boundary(edge).iter().enumerate() {
                 for (k, values) in trace.as_flattened().iter().enumerate() {
                     let at = transport.relay_index(pair, relay, k / 2, k % 2);
-                    values.scale(sweeper.zero.splat(REVERSAL[k / 2])).store(&mut self.entered[at..][group * V::COUNT..count]);
+                    values
+                        .scale(sweeper.zero.splat(REVERSAL[k / 2]))
+                        .store(&mut self.entered[at..][group * V::COUNT..count]);
                 }
             }
         }
@@ -167,7 +172,8 @@ impl Transport {
                 }
             }
         }
-        let joined = |part: fn(&Share) -> &[Complex]| shares.iter().map(part).collect::<Vec<_>>().concat();
+        let joined =
+            |part: fn(&Share) -> &[Complex]| shares.iter().map(part).collect::<Vec<_>>().concat();
         let (arriving, entered) = (joined(|share| &share.arriving), joined(|share| &share.entered));
         self.add_relayed(&arriving, next.relayed);
         Ok(Swept { x, outflow, arriving, entered })

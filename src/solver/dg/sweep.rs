@@ -95,10 +95,13 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
 
     /// The size of the periodic inflow, weighed by its flux.
     pub fn periodic_inflow(&self, direction: usize) -> f64 {
-        let size = |z: ComplexLanes<V>| z.re.lanes().iter().zip(z.im.lanes()).map(|(re, im)| re.hypot(*im)).sum::<f64>();
+        let size = |z: ComplexLanes<V>| {
+            z.re.lanes().iter().zip(z.im.lanes()).map(|(re, im)| re.hypot(*im)).sum::<f64>()
+        };
         let entering = |[_, edge]: [usize; 2]| {
             let groups = self.boundary(edge).iter().zip(&self.speeds);
-            self.transport.edges[edge].normal.norm() * groups.map(|(trace, s)| size(trace[0][0] * s.weight * s.speed)).sum::<f64>()
+            self.transport.edges[edge].normal.norm()
+                * groups.map(|(trace, s)| size(trace[0][0] * s.weight * s.speed)).sum::<f64>()
         };
         self.transport.joined_along(direction).map(entering).sum()
     }
@@ -189,9 +192,14 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         zero.accelerate(
             #[inline(always)]
             move || {
-                let step_at = |position: usize| &steps[if direction < pairs { position } else { steps.len() - 1 - position }];
+                let step_at = |position: usize| {
+                    &steps[if direction < pairs { position } else { steps.len() - 1 - position }]
+                };
                 for position in 0..steps.len() {
-                    let (step, next) = (step_at(position), step_at((position + 2).min(steps.len() - 1)).cell as usize);
+                    let (step, next) = (
+                        step_at(position),
+                        step_at((position + 2).min(steps.len() - 1)).cell as usize,
+                    );
                     let cell = step.cell as usize;
                     prefetch(&from[next]);
                     prefetch(&transport.cells[next]);
@@ -199,30 +207,57 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
                         prefetch(&moments[next]);
                     }
                     let passage = Passage::new(element, &transport.cells[cell], n);
-                    let shared = Shared::new(element, &passage, CellKernel::<N, TURNED>::project(zero, &from[cell], n, &passage));
+                    let shared = Shared::new(
+                        element,
+                        &passage,
+                        CellKernel::<N, TURNED>::project(zero, &from[cell], n, &passage),
+                    );
                     let lone = step.slots[passage.lone_side] as usize * groups;
                     let [second, third] = NEXT[passage.lone_side];
- let others = [step.slots[second] as usize * groups, step.slots[third] as usize * groups];
-                    let values = &mut values[if let Product::Distribution = product { cell * groups } else { 0 }..][..groups];
+                    let others =
+                        [step.slots[second] as usize * groups, step.slots[third] as usize * groups];
+                    let values = &mut values
+                        [if let Product::Distribution = product { cell * groups } else { 0 }..]
+                        [..groups];
                     for (group, (h, speeds)) in values.iter_mut().zip(speeds).enumerate() {
                         // Hoisted out of this short loop, the coefficients would only be spilled.
                         let (element, shared) = (black_box(element), black_box(&shared));
                         if passage.exits {
                             let inflow = [&traces[others[0] + group], &traces[others[1] + group]];
                             System::<V, N, TURNED, true>::solve(element, shared, speeds, inflow, h);
-                            CellKernel::<N, TURNED>::lone_trace(black_box(h), &element.trace[0], &mut traces[lone + group]);
+                            CellKernel::<N, TURNED>::lone_trace(
+                                black_box(h),
+                                &element.trace[0],
+                                &mut traces[lone + group],
+                            );
                         } else {
-                            System::<V, N, TURNED, false>::solve(element, shared, speeds, [&traces[lone + group]; 2], h);
+                            System::<V, N, TURNED, false>::solve(
+                                element,
+                                shared,
+                                speeds,
+                                [&traces[lone + group]; 2],
+                                h,
+                            );
                             for (k, slot) in others.into_iter().enumerate() {
                                 if passage.shares[k] > 0.0 {
-                                    CellKernel::<N, TURNED>::trace(black_box(h), &element.trace[k + 1], &mut traces[slot + group]);
+                                    CellKernel::<N, TURNED>::trace(
+                                        black_box(h),
+                                        &element.trace[k + 1],
+                                        &mut traces[slot + group],
+                                    );
                                 }
                             }
                         }
                     }
                     match &mut product {
- Product::Outflow => {}
-                        Product::Moments(moments) => CellKernel::<N, TURNED>::add_moments(&mut moments[cell], values, speeds, (n, share), &passage),
+                        Product::Outflow => {}
+                        Product::Moments(moments) => CellKernel::<N, TURNED>::add_moments(
+                            &mut moments[cell],
+                            values,
+                            speeds,
+                            (n, share),
+                            &passage,
+                        ),
                         Product::Distribution => {
                             for h in values {
                                 CellKernel::<N, TURNED>::turn_back(h, &passage);

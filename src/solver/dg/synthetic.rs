@@ -71,7 +71,8 @@ impl Synthetic {
             .collect();
         let ordering = Ordering::of(graph)?;
 
-        let (own, block) = (CONSERVED * transport.order.basis(), CONSERVED * transport.order.edge_modes());
+        let (own, block) =
+            (CONSERVED * transport.order.basis(), CONSERVED * transport.order.edge_modes());
         let cells: Vec<OnceLock<Condensed>> = links.iter().map(|_| OnceLock::new()).collect();
         let condense = |cell: usize| -> Result<_> {
             let (mut matrix, gradient) = equations.assemble(transport, cell, &links[cell]);
@@ -119,12 +120,15 @@ impl Synthetic {
             self.cells[cell].wait().panel.forward(&mut local[..size]);
             local
         };
-        let mut locals: Vec<Local> = (0..self.cells.len()).into_par_iter().with_min_len(64).map(forward).collect();
+        let mut locals: Vec<Local> =
+            (0..self.cells.len()).into_par_iter().with_min_len(64).map(forward).collect();
 
         let mut traces = vec![Quad::default(); self.sides.len() * block];
         traces.par_chunks_mut(block).zip(&self.sides).with_min_len(256).for_each(|(sum, pair)| {
             for &(cell, side) in pair {
-                sum.iter_mut().zip(&locals[cell][own + side * block..]).for_each(|(sum, part)| sum.add(part));
+                sum.iter_mut()
+                    .zip(&locals[cell][own + side * block..])
+                    .for_each(|(sum, part)| sum.add(part));
             }
         });
         self.traces.solve(&mut traces);
@@ -162,7 +166,8 @@ impl Synthetic {
                 change[a][HEAT_FLUX[0]] * along_x[(a, b)]
                     + change[a][HEAT_FLUX[1]] * along_y[(a, b)]
             };
-            let heating = local[b].get(TEMPERATURE) + factor * (0..BASIS).map(divergence).sum::<Complex>();
+            let heating =
+                local[b].get(TEMPERATURE) + factor * (0..BASIS).map(divergence).sum::<Complex>();
             local[b].set(TEMPERATURE, heating);
         }
         for (side, across) in transport.mesh.across(cell).iter().enumerate() {
@@ -185,14 +190,14 @@ impl Synthetic {
         moments: &mut CellMoments,
     ) {
         let gradient = &self.cells[cell].wait().gradient;
-        let conductivity = conduction() / (transport.conditions.relaxation(HEAT_FLUX[0]) * transport.cells[cell].area);
+        let conductivity = conduction()
+            / (transport.conditions.relaxation(HEAT_FLUX[0]) * transport.cells[cell].area);
         let amplification = 1.0 + self.heat_gain(transport);
         for (a, moments) in moments.iter_mut().enumerate().take(transport.order.basis()) {
             (0..CONSERVED).for_each(|n| moments[n] += local[a].get(n));
             for (gradient, q) in gradient.iter().zip(HEAT_FLUX) {
-                let slope: Complex = (0..SCALARS)
-                    .map(|b| local[b].get(TEMPERATURE) * gradient[(a, b)])
-                    .sum();
+                let slope: Complex =
+                    (0..SCALARS).map(|b| local[b].get(TEMPERATURE) * gradient[(a, b)]).sum();
                 moments[q] = moments[q] * amplification - conductivity * slope;
             }
         }

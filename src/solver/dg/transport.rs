@@ -79,7 +79,12 @@ pub struct IterateMut<'a> {
 }
 
 impl Transport {
-    pub fn new(problem: &Problem, rule: PolarRule, order: Order, monitor: &dyn Monitor) -> Result<Self> {
+    pub fn new(
+        problem: &Problem,
+        rule: PolarRule,
+        order: Order,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
         let mesh = problem.mesh.triangulated();
         let geometry = |(index, cell): (usize, &Cell)| CellGeometry {
             normals: [0, 1, 2].map(|side| mesh.normal(cell.side(side))),
@@ -88,7 +93,9 @@ impl Transport {
         let cells: Vec<_> = mesh.cells().iter().enumerate().map(geometry).collect();
         let pairs = rule.directions[..rule.pairs()].par_iter();
         let schedules = pairs
-            .map(|&(direction, _)| monitor.check().and_then(|()| Schedule::new(&mesh, &cells, direction)))
+            .map(|&(direction, _)| {
+                monitor.check().and_then(|()| Schedule::new(&mesh, &cells, direction))
+            })
             .collect::<Result<_>>()?;
 
         let (mut edges, mut relays) = (vec![], vec![]);
@@ -115,14 +122,28 @@ impl Transport {
         }
         let (conditions, simd) = (problem.conditions, Simd::select(rule.speeds.len())?);
         let twins = problem.laws.twins();
-        let transport = Self { mesh, conditions, rule, order, simd, cells, edges, relays, schedules, twins, laps: vec![] };
+        let transport = Self {
+            mesh,
+            conditions,
+            rule,
+            order,
+            simd,
+            cells,
+            edges,
+            relays,
+            schedules,
+            twins,
+            laps: vec![],
+        };
         Ok(Self { laps: laps::count(&transport, monitor)?, ..transport })
     }
 
     /// The periodic edges that a direction leaves through, each with the one that it re-enters by.
     pub fn joined_along(&self, direction: usize) -> impl Iterator<Item = [usize; 2]> {
         let n = self.rule.directions[direction].0;
-        self.twins.iter().map(move |&[a, b]| if self.edges[a].normal.dot(&n) > 0.0 { [a, b] } else { [b, a] })
+        self.twins
+            .iter()
+            .map(move |&[a, b]| if self.edges[a].normal.dot(&n) > 0.0 { [a, b] } else { [b, a] })
     }
 
     /// Entries for one pair of directions on one relay.

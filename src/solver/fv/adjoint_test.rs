@@ -21,35 +21,58 @@ impl Kernel for Check {
 
     fn run<V: Lanes>(self, zero: V) {
         let Self(operator, drive) = self;
-        let (nodes, cells, conditions) = (&operator.nodes, &operator.grid.cells, operator.problem.conditions);
+        let (nodes, cells, conditions) =
+            (&operator.nodes, &operator.grid.cells, operator.problem.conditions);
         let mut iteration = Iteration::new(&operator, zero, &Silent).unwrap();
         iteration.converge(&drive, None, &Silent).unwrap();
         let phi = |cell: usize, k: usize| adjoint(iteration.value(cell, nodes[k].opposite));
-        let on_wall = |edge: usize, k: usize| adjoint(iteration.half_traces.get(edge, nodes[k].opposite));
-        let mean = |term: &dyn Fn(usize, Point) -> Complex| (0..nodes.len()).map(|k| term(k, nodes[k].c) * nodes[k].weight).sum::<Complex>();
+        let on_wall =
+            |edge: usize, k: usize| adjoint(iteration.half_traces.get(edge, nodes[k].opposite));
+        let mean = |term: &dyn Fn(usize, Point) -> Complex| {
+            (0..nodes.len()).map(|k| term(k, nodes[k].c) * nodes[k].weight).sum::<Complex>()
+        };
 
         for (cell, volume) in cells.iter().enumerate() {
             let rho = mean(&|k, _| phi(cell, k)[0] + phi(cell, k)[1]);
             let u = [0, 1].map(|i| mean(&|k, c| 2.0 * c[i] * (phi(cell, k)[0] + phi(cell, k)[1])));
-            let tau = mean(&|k, c| (c.norm_squared() - 1.0) * phi(cell, k)[0] + c.norm_squared() * phi(cell, k)[1]);
-            let q = [0, 1].map(|i| mean(&|k, c| 4.0 / 15.0 * c[i] * ((c.norm_squared() - 2.0) * phi(cell, k)[0] + (c.norm_squared() - 1.0) * phi(cell, k)[1])));
+            let tau = mean(&|k, c| {
+                (c.norm_squared() - 1.0) * phi(cell, k)[0] + c.norm_squared() * phi(cell, k)[1]
+            });
+            let q = [0, 1].map(|i| {
+                mean(&|k, c| {
+                    4.0 / 15.0
+                        * c[i]
+                        * ((c.norm_squared() - 2.0) * phi(cell, k)[0]
+                            + (c.norm_squared() - 1.0) * phi(cell, k)[1])
+                })
+            });
             for (k, part) in (0..nodes.len()).flat_map(|k| [(k, 0), (k, 1)]) {
                 let c = nodes[k].c;
-                let (cu, cq, c2) = (u[0] * c.x + u[1] * c.y, q[0] * c.x + q[1] * c.y, c.norm_squared());
-                let gain = [rho + cu + (c2 / 1.5 - 1.0) * tau + (c2 - 2.5) * cq, tau / 3.0 + cq / 2.0][part];
+                let (cu, cq, c2) =
+                    (u[0] * c.x + u[1] * c.y, q[0] * c.x + q[1] * c.y, c.norm_squared());
+                let gain =
+                    [rho + cu + (c2 / 1.5 - 1.0) * tau + (c2 - 2.5) * cq, tau / 3.0 + cq / 2.0]
+                        [part];
                 let face = |cell: usize, side: usize| {
-                    let rise = |(other, term): (usize, Point)| phi(other, k)[part] * term.dot(&cells[cell].sides[side].offset);
+                    let rise = |(other, term): (usize, Point)| {
+                        phi(other, k)[part] * term.dot(&cells[cell].sides[side].offset)
+                    };
                     phi(cell, k)[part] + cells[cell].gradient_terms(cell).map(rise).sum::<Complex>()
                 };
                 let mut flux = ZERO;
                 for (index, side) in volume.sides.iter().enumerate() {
-                    flux += c.dot(&side.normal) * match side.across {
-                        Across::Boundary(edge) => on_wall(edge, k)[part],
-                        Across::Cell { cell, side: back } if c.dot(&side.normal) > 0.0 => face(cell, back),
-                        Across::Cell { .. } => face(cell, index),
-                    };
+                    flux += c.dot(&side.normal)
+                        * match side.across {
+                            Across::Boundary(edge) => on_wall(edge, k)[part],
+                            Across::Cell { cell, side: back } if c.dot(&side.normal) > 0.0 => {
+                                face(cell, back)
+                            }
+                            Across::Cell { .. } => face(cell, index),
+                        };
                 }
-                let residual = conditions.rate() * phi(cell, k)[part] - flux / volume.area - conditions.delta * gain;
+                let residual = conditions.rate() * phi(cell, k)[part]
+                    - flux / volume.area
+                    - conditions.delta * gain;
                 assert!(residual.norm() < 1e-7, "cell {cell}, velocity {k}: {residual}");
             }
         }
@@ -58,9 +81,15 @@ impl Kernel for Check {
             let (normal, m) = (operator.normal(edge), |c: Point| 2.0 * c.x * drive.velocity[0].x);
             let entering = |c: Point| c.dot(&normal).min(0.0);
             // The discrete flux stands for the paper's 1 / (2√π).
-            let emitted = mean(&|k, c| entering(c) * (on_wall(edge, k)[0] + on_wall(edge, k)[1] + m(c))) / mean(&|_, c| entering(c).into());
-            for (k, node) in nodes.iter().enumerate().filter(|(_, node)| node.c.dot(&normal) > 0.0) {
-                assert!((on_wall(edge, k)[0] + m(node.c) - emitted).norm() < 1e-10 && on_wall(edge, k)[1].norm() < 1e-10);
+            let emitted =
+                mean(&|k, c| entering(c) * (on_wall(edge, k)[0] + on_wall(edge, k)[1] + m(c)))
+                    / mean(&|_, c| entering(c).into());
+            for (k, node) in nodes.iter().enumerate().filter(|(_, node)| node.c.dot(&normal) > 0.0)
+            {
+                assert!(
+                    (on_wall(edge, k)[0] + m(node.c) - emitted).norm() < 1e-10
+                        && on_wall(edge, k)[1].norm() < 1e-10
+                );
             }
         }
     }
@@ -68,12 +97,17 @@ impl Kernel for Check {
 
 #[test]
 fn the_reversed_flow_is_the_papers_adjoint() {
-    let mesh = Annulus { around: 12, across: 4, grading: 1.0, ..Annulus::default() }.mesh().unwrap();
+    let mesh =
+        Annulus { around: 12, across: 4, grading: 1.0, ..Annulus::default() }.mesh().unwrap();
     let mut setup = Setup::new(Conditions::new(1.0, 0.7, Conditions::MONATOMIC_PRANDTL).unwrap());
     setup.control = Control { tol: 1e-12, ..Control::new(Method::Cis) };
     let motion = Motion::translation(Velocity::new(Complex::ONE, ZERO));
     setup.boundaries.insert("inner".into(), Boundary::wall(Some(motion), 1.0).unwrap());
     setup.boundaries.insert("outer".into(), Boundary::wall(None, 1.0).unwrap());
-    let operator = Operator::new(Arc::new(Problem::new(&mesh, &setup).unwrap()), CubicGrid { points: 16, max: 4.0 }).unwrap();
+    let operator = Operator::new(
+        Arc::new(Problem::new(&mesh, &setup).unwrap()),
+        CubicGrid { points: 16, max: 4.0 },
+    )
+    .unwrap();
     Simd::Portable.run(Check(operator, Drive::new(&mesh, &setup.boundaries).unwrap()));
 }

@@ -20,7 +20,10 @@ pub struct Traces {
 impl Traces {
     pub fn zeros(operator: &Operator) -> Self {
         let edges = operator.grid.boundary_sides.len();
-        Self { blocks: vec![vec![EdgeValues::default(); edges]; operator.nodes.len() / BLOCK], densities: vec![ZERO; edges] }
+        Self {
+            blocks: vec![vec![EdgeValues::default(); edges]; operator.nodes.len() / BLOCK],
+            densities: vec![ZERO; edges],
+        }
     }
 
     pub fn get(&self, edge: usize, velocity: usize) -> [Complex; 2] {
@@ -43,15 +46,30 @@ impl Traces {
 
     /// Sets what enters the gas. A wall's ρᵣ makes the discrete net flux of h − 2u·c vanish.
     pub fn emit(&mut self, operator: &Operator, drive: &Drive) {
-        for (edge, (drive, law)) in drive.edges.iter().zip(&operator.problem.laws.edges).enumerate() {
+        for (edge, (drive, law)) in drive.edges.iter().zip(&operator.problem.laws.edges).enumerate()
+        {
             let normal = operator.normal(edge);
-            let fluxes = || operator.nodes.iter().enumerate().map(|(k, node)| (k, node.c, node.weight * node.c.dot(&normal)));
-            let (mass, total) = fluxes().filter(|(.., flux)| *flux > 0.0).fold((ZERO, 0.0), |(mass, total), (k, c, flux)| {
-                (mass + (self.get(edge, k)[0] - 2.0 * dot(&drive.velocity[0], c)) * flux, total + flux)
-            });
+            let fluxes = || {
+                operator
+                    .nodes
+                    .iter()
+                    .enumerate()
+                    .map(|(k, node)| (k, node.c, node.weight * node.c.dot(&normal)))
+            };
+            let (mass, total) = fluxes().filter(|(.., flux)| *flux > 0.0).fold(
+                (ZERO, 0.0),
+                |(mass, total), (k, c, flux)| {
+                    (
+                        mass + (self.get(edge, k)[0] - 2.0 * dot(&drive.velocity[0], c)) * flux,
+                        total + flux,
+                    )
+                },
+            );
             self.densities[edge] = drive.density + law.diffuse() * mass / total;
             for (k, c, _) in fluxes().filter(|(.., flux)| *flux <= 0.0) {
-                let a = self.densities[edge] + 2.0 * dot(&drive.velocity[0], c) + drive.temperature * (c.norm_squared() - 1.0);
+                let a = self.densities[edge]
+                    + 2.0 * dot(&drive.velocity[0], c)
+                    + drive.temperature * (c.norm_squared() - 1.0);
                 self.set(edge, k, [a, drive.temperature * FRAC_1_SQRT_2]);
             }
         }

@@ -49,29 +49,50 @@ pub struct Grid {
 
 impl Grid {
     pub fn new(mesh: &Mesh) -> Self {
-        let centroids: Vec<Point> = (0..mesh.cells().len()).map(|cell| mesh.centroid(cell)).collect();
+        let centroids: Vec<Point> =
+            (0..mesh.cells().len()).map(|cell| mesh.centroid(cell)).collect();
         let mut around = vec![vec![]; mesh.nodes().len()];
         for (index, cell) in mesh.cells().iter().enumerate() {
             cell.corners().iter().for_each(|&node| around[node].push(index));
         }
-        let cells: Vec<_> = (0..centroids.len()).map(|cell| Volume::new(mesh, cell, &centroids, &around)).collect();
+        let cells: Vec<_> =
+            (0..centroids.len()).map(|cell| Volume::new(mesh, cell, &centroids, &around)).collect();
 
-        let count = cells.iter().flat_map(|cell| &cell.sides).filter(|side| side.across.cell().is_some()).count() / 2;
+        let count = cells
+            .iter()
+            .flat_map(|cell| &cell.sides)
+            .filter(|side| side.across.cell().is_some())
+            .count()
+            / 2;
         let mut operators = [(); 4].map(|()| TriMat::new((count, cells.len())));
         let mut faces = vec![];
-        for (own, side) in cells.iter().enumerate().flat_map(|(own, cell)| cell.sides.iter().map(move |side| (own, side))) {
+        for (own, side) in cells
+            .iter()
+            .enumerate()
+            .flat_map(|(own, cell)| cell.sides.iter().map(move |side| (own, side)))
+        {
             let Some(other) = side.across.cell().filter(|&other| other > own) else { continue };
             let (n, d) = (side.normal.normalize(), centroids[other] - centroids[own]);
             let t = side.offset.dot(&n) / d.dot(&n);
             // What a value and an averaged gradient add to each operator.
             let mut add = |cell: usize, value: f64, difference: f64, gradient: Point| {
                 let jump = (difference - gradient.dot(&d)) / d.dot(&n);
-                let entries = [value + gradient.dot(&(side.offset - d * t)), jump, gradient.x + n.x * jump, gradient.y + n.y * jump];
-                operators.iter_mut().zip(entries).for_each(|(operator, entry)| operator.add_triplet(faces.len(), cell, entry));
+                let entries = [
+                    value + gradient.dot(&(side.offset - d * t)),
+                    jump,
+                    gradient.x + n.x * jump,
+                    gradient.y + n.y * jump,
+                ];
+                operators
+                    .iter_mut()
+                    .zip(entries)
+                    .for_each(|(operator, entry)| operator.add_triplet(faces.len(), cell, entry));
             };
             for (cell, weight, sign) in [(own, 1.0 - t, -1.0), (other, t, 1.0)] {
                 add(cell, weight, sign, Point::zeros());
-                cells[cell].gradient_terms(cell).for_each(|(cell, term)| add(cell, 0.0, 0.0, term * weight));
+                cells[cell]
+                    .gradient_terms(cell)
+                    .for_each(|(cell, term)| add(cell, 0.0, 0.0, term * weight));
             }
             faces.push(Face { cells: [own, other], normal: side.normal, weights: [1.0 - t, t] });
         }
@@ -80,34 +101,66 @@ impl Grid {
         for (row, edge) in mesh.boundary_edges().iter().enumerate() {
             let cell = &cells[edge.cell];
             to_boundary.add_triplet(row, edge.cell, 1.0);
-            cell.gradient_terms(edge.cell).for_each(|(other, term)| to_boundary.add_triplet(row, other, term.dot(&cell.sides[edge.side].offset)));
+            cell.gradient_terms(edge.cell).for_each(|(other, term)| {
+                to_boundary.add_triplet(row, other, term.dot(&cell.sides[edge.side].offset))
+            });
         }
         let [interpolate, jump, along_x, along_y] = operators.map(|operator| operator.to_csr());
-        let boundary_sides = mesh.boundary_edges().iter().map(|edge| (edge.cell, edge.side)).collect();
-        Self { cells, faces, boundary_sides, interpolate, jump, face_gradient: [along_x, along_y], to_boundary: to_boundary.to_csr() }
+        let boundary_sides =
+            mesh.boundary_edges().iter().map(|edge| (edge.cell, edge.side)).collect();
+        Self {
+            cells,
+            faces,
+            boundary_sides,
+            interpolate,
+            jump,
+            face_gradient: [along_x, along_y],
+            to_boundary: to_boundary.to_csr(),
+        }
     }
 }
 
 impl Volume {
     fn new(mesh: &Mesh, cell: usize, centroids: &[Point], around: &[Vec<usize>]) -> Self {
-        let side = |(nodes, &across): ([usize; 2], &Across)| Side { normal: mesh.normal(nodes), offset: mesh.midpoint(nodes) - centroids[cell], across };
-        let sides: Vec<Side> = mesh.cells()[cell].sides().zip(mesh.across(cell)).map(side).collect();
-        let reach = |side: &Side| side.across.cell().map_or(side.offset, |other| centroids[other] - centroids[cell]);
-        let conductance = sides.iter().map(|side| side.normal.norm_squared() / reach(side).dot(&side.normal)).sum();
+        let side = |(nodes, &across): ([usize; 2], &Across)| Side {
+            normal: mesh.normal(nodes),
+            offset: mesh.midpoint(nodes) - centroids[cell],
+            across,
+        };
+        let sides: Vec<Side> =
+            mesh.cells()[cell].sides().zip(mesh.across(cell)).map(side).collect();
+        let reach = |side: &Side| {
+            side.across.cell().map_or(side.offset, |other| centroids[other] - centroids[cell])
+        };
+        let conductance = sides
+            .iter()
+            .map(|side| side.normal.norm_squared() / reach(side).dot(&side.normal))
+            .sum();
 
-        let mut others: Vec<usize> = mesh.cells()[cell].corners().iter().flat_map(|&node| &around[node]).copied().filter(|&other| other != cell).collect();
+        let mut others: Vec<usize> = mesh.cells()[cell]
+            .corners()
+            .iter()
+            .flat_map(|&node| &around[node])
+            .copied()
+            .filter(|&other| other != cell)
+            .collect();
         others.sort_unstable();
         others.dedup();
         let offset = |other: usize| centroids[other] - centroids[cell];
-        let normal: Matrix2<f64> = others.iter().map(|&other| offset(other).normalize() * offset(other).transpose()).sum();
+        let normal: Matrix2<f64> =
+            others.iter().map(|&other| offset(other).normalize() * offset(other).transpose()).sum();
         let inverse = normal.pseudo_inverse(1e-10 * normal.norm()).unwrap_or_default();
-        let stencil = others.into_iter().map(|other| (other, inverse * offset(other).normalize())).collect();
+        let stencil =
+            others.into_iter().map(|other| (other, inverse * offset(other).normalize())).collect();
         Self { area: mesh.cell_area(cell), sides, stencil, conductance }
     }
 
     /// ∇a = Σ term · a, over this cell, whose index is `own`, and its stencil.
     pub fn gradient_terms(&self, own: usize) -> impl Iterator<Item = (usize, Point)> {
-        self.stencil.iter().copied().chain([(own, -self.stencil.iter().map(|(_, weight)| weight).sum::<Point>())])
+        self.stencil
+            .iter()
+            .copied()
+            .chain([(own, -self.stencil.iter().map(|(_, weight)| weight).sum::<Point>())])
     }
 }
 
@@ -118,7 +171,11 @@ pub fn row(operator: &CsMat<f64>, row: usize) -> impl Iterator<Item = (usize, f6
 }
 
 /// One row of an operator, applied to several fields.
-pub fn apply<const N: usize>(operator: &CsMat<f64>, index: usize, values: impl Fn(usize) -> [Complex; N]) -> [Complex; N] {
+pub fn apply<const N: usize>(
+    operator: &CsMat<f64>,
+    index: usize,
+    values: impl Fn(usize) -> [Complex; N],
+) -> [Complex; N] {
     row(operator, index).fold([ZERO; N], |sum, (cell, entry)| {
         let values = values(cell);
         std::array::from_fn(|k| sum[k] + values[k] * entry)

@@ -35,8 +35,15 @@ pub struct Iteration<'a, V> {
 impl<'a, V: Lanes> Iteration<'a, V> {
     pub fn new(operator: &'a Operator, zero: V, monitor: &dyn Monitor) -> Result<Self> {
         let block = |nodes| monitor.check().map(|()| Block::new(zero, &operator.grid, nodes));
-        let (blocks, cells) = (operator.nodes.par_chunks(BLOCK).map(block).collect::<Result<_>>()?, operator.grid.cells.len());
-        let (state, moments, traces) = (vec![Macroscopic::default(); cells], vec![[ZERO; ALL]; cells], Traces::zeros(operator));
+        let (blocks, cells) = (
+            operator.nodes.par_chunks(BLOCK).map(block).collect::<Result<_>>()?,
+            operator.grid.cells.len(),
+        );
+        let (state, moments, traces) = (
+            vec![Macroscopic::default(); cells],
+            vec![[ZERO; ALL]; cells],
+            Traces::zeros(operator),
+        );
         Ok(Self { operator, zero, blocks, state, moments, half_traces: traces.clone(), traces })
     }
 
@@ -45,16 +52,26 @@ impl<'a, V: Lanes> Iteration<'a, V> {
         self.blocks[velocity / BLOCK].value(cell, velocity % BLOCK)
     }
 
-    pub fn converge(&mut self, drive: &Drive, synthetic: Option<&Synthetic>, monitor: &dyn Monitor) -> Result<Convergence> {
+    pub fn converge(
+        &mut self,
+        drive: &Drive,
+        synthetic: Option<&Synthetic>,
+        monitor: &dyn Monitor,
+    ) -> Result<Convergence> {
         let (problem, mut convergence) = (&self.operator.problem, Convergence::default());
         self.traces.emit(self.operator, drive);
         loop {
             let sums = problem.timings.time(Phase::Sweeps, || self.half_step(monitor))?;
             self.traces.emit(self.operator, drive);
             self.half_traces.clone_from(&self.traces);
-            let correct = |synthetic: &Synthetic| synthetic.correction(self.operator, &sums, &self.traces.fluxes(self.operator));
+            let correct = |synthetic: &Synthetic| {
+                synthetic.correction(self.operator, &sums, &self.traces.fluxes(self.operator))
+            };
             let corrections = problem.timings.time(Phase::Synthetic, || synthetic.map(correct));
-            let residual = self.accept(&sums, corrections.unwrap_or_else(|| vec![Conserved::default(); sums.len()]));
+            let residual = self.accept(
+                &sums,
+                corrections.unwrap_or_else(|| vec![Conserved::default(); sums.len()]),
+            );
             self.traces.emit(self.operator, drive);
             convergence.record(residual, monitor);
             if convergence.finished(residual, &problem.control, monitor)? {
@@ -75,34 +92,57 @@ impl<'a, V: Lanes> Iteration<'a, V> {
         let (operator, zero, state) = (self.operator, self.zero, &self.state);
         let size = self.blocks.len().div_ceil(rayon::current_num_threads().max(SHARES));
         let share = |(blocks, traces): (&mut [Block<V>], &mut [Vec<_>])| {
-            let (mut right, mut sums) = (Block::workspace(zero, &operator.grid), vec![[ZERO; SUMS]; state.len()]);
+            let (mut right, mut sums) =
+                (Block::workspace(zero, &operator.grid), vec![[ZERO; SUMS]; state.len()]);
             for (block, traces) in blocks.iter_mut().zip(traces) {
                 monitor.check()?;
-                block.half_step((&operator.grid, operator.problem.conditions), state, traces, &mut right, &mut sums);
+                block.half_step(
+                    (&operator.grid, operator.problem.conditions),
+                    state,
+                    traces,
+                    &mut right,
+                    &mut sums,
+                );
             }
             Ok(sums)
         };
         let shares = self.blocks.par_chunks_mut(size).zip(self.traces.blocks.par_chunks_mut(size));
         let shares: Vec<Vec<Sums>> = shares.map(share).collect::<Result<_>>()?;
-        Ok((0..state.len()).map(|cell| std::array::from_fn(|k| shares.iter().map(|sums| sums[cell][k]).sum())).collect())
+        Ok((0..state.len())
+            .map(|cell| std::array::from_fn(|k| shares.iter().map(|sums| sums[cell][k]).sum()))
+            .collect())
     }
 
     /// Takes the corrected moments, and returns the relative change of ρ, u and τ.
     fn accept(&mut self, sums: &[Sums], mut corrections: Vec<Conserved>) -> f64 {
         let (operator, grid) = (self.operator, &self.operator.grid);
-        if let Some(excess) = operator.problem.excess_density(&operator.problem.mesh, |cell| sums[cell][DENSITY] + corrections[cell][DENSITY]) {
-            corrections.iter_mut().zip(excess).for_each(|(correction, excess)| correction[DENSITY] -= excess);
+        if let Some(excess) = operator.problem.excess_density(&operator.problem.mesh, |cell| {
+            sums[cell][DENSITY] + corrections[cell][DENSITY]
+        }) {
+            corrections
+                .iter_mut()
+                .zip(excess)
+                .for_each(|(correction, excess)| correction[DENSITY] -= excess);
         }
         let (mut change, mut size) = (0.0, 0.0);
         for (cell, (sums, correction)) in sums.iter().zip(&corrections).enumerate() {
-            let new: [Complex; ALL] = std::array::from_fn(|m| sums[m] + correction.get(m).unwrap_or(&ZERO));
-            let [old, now] = [std::mem::replace(&mut self.moments[cell], new), new].map(moments::physical);
-            change += grid.cells[cell].area * (0..CONSERVED).map(|n| (now[n] - old[n]).norm_sqr()).sum::<f64>();
-            size += grid.cells[cell].area * old[..CONSERVED].iter().map(Complex::norm_sqr).sum::<f64>();
-            self.state[cell] = Macroscopic { moments: std::array::from_fn(|m| new[m]), correction: *correction };
+            let new: [Complex; ALL] =
+                std::array::from_fn(|m| sums[m] + correction.get(m).unwrap_or(&ZERO));
+            let [old, now] =
+                [std::mem::replace(&mut self.moments[cell], new), new].map(moments::physical);
+            change += grid.cells[cell].area
+                * (0..CONSERVED).map(|n| (now[n] - old[n]).norm_sqr()).sum::<f64>();
+            size +=
+                grid.cells[cell].area * old[..CONSERVED].iter().map(Complex::norm_sqr).sum::<f64>();
+            self.state[cell] =
+                Macroscopic { moments: std::array::from_fn(|m| new[m]), correction: *correction };
         }
         for edge in 0..grid.boundary_sides.len() {
-            self.traces.add(operator, edge, &apply(&grid.to_boundary, edge, |cell| corrections[cell]));
+            self.traces.add(
+                operator,
+                edge,
+                &apply(&grid.to_boundary, edge, |cell| corrections[cell]),
+            );
         }
         if size == 0.0 { 1.0 } else { (change / size).sqrt() }
     }
@@ -113,6 +153,11 @@ impl<'a, V: Lanes> Iteration<'a, V> {
             modes[0] = Velocity::new(flux[1], flux[2]).scale(SQRT_2 * f64::from(law.is_wall()));
             modes
         };
-        self.traces.fluxes(self.operator).into_iter().zip(&self.operator.problem.laws.edges).map(traction).collect()
+        self.traces
+            .fluxes(self.operator)
+            .into_iter()
+            .zip(&self.operator.problem.laws.edges)
+            .map(traction)
+            .collect()
     }
 }

@@ -47,19 +47,26 @@ impl<V: Lanes> Group<V> {
             vector.lanes_mut().iter_mut().zip(nodes).for_each(|(lane, node)| *lane = value(node));
             vector
         };
-        let function = |m: usize, factor: &dyn Fn(&Node) -> f64| [0, 1].map(|part| of(&|node| node.functions[m][part] * factor(node)));
+        let function = |m: usize, factor: &dyn Fn(&Node) -> f64| {
+            [0, 1].map(|part| of(&|node| node.functions[m][part] * factor(node)))
+        };
         let mut tests = [[zero; 2]; SUMS];
         (0..ALL).for_each(|m| tests[m] = function(m, &|node| node.weight));
         for (axis, m) in (0..2).flat_map(|axis| (CONSERVED..ALL).map(move |m| (axis, m))) {
             tests[flux_index(axis, m)] = function(m, &|node| node.weight * node.c[axis]);
         }
-        Self { c: [0, 1].map(|axis| of(&|node| node.c[axis])), functions: std::array::from_fn(|m| function(m, &|_| 1.0)), tests }
+        Self {
+            c: [0, 1].map(|axis| of(&|node| node.c[axis])),
+            functions: std::array::from_fn(|m| function(m, &|_| 1.0)),
+            tests,
+        }
     }
 
     /// c·N, split into what leaves and what enters; both are positive.
     #[inline(always)]
     fn flux(&self, normal: Point) -> (V, V) {
-        let flux = (self.c[0] * self.c[0].splat(normal.x)).plus_product(self.c[1], self.c[0].splat(normal.y));
+        let flux = (self.c[0] * self.c[0].splat(normal.x))
+            .plus_product(self.c[1], self.c[0].splat(normal.y));
         let leaving = flux.positive_part();
         (leaving, leaving - flux)
     }
@@ -99,7 +106,14 @@ impl<V: Lanes> Block<V> {
     }
 
     /// `boundary` holds the inflow at first, and afterwards h extrapolated to each edge.
-    pub fn half_step(&mut self, (grid, conditions): (&Grid, Conditions), state: &[Macroscopic], boundary: &mut [EdgeValues], right: &mut [Pair<V>], sums: &mut [Sums]) {
+    pub fn half_step(
+        &mut self,
+        (grid, conditions): (&Grid, Conditions),
+        state: &[Macroscopic],
+        boundary: &mut [EdgeValues],
+        right: &mut [Pair<V>],
+        sums: &mut [Sums],
+    ) {
         self.zero.accelerate(
             #[inline(always)]
             || {
@@ -115,13 +129,21 @@ impl<V: Lanes> Block<V> {
     }
 
     #[inline(always)]
-    fn correct_and_collide(&mut self, grid: &Grid, conditions: Conditions, state: &[Macroscopic], right: &mut [Pair<V>]) {
+    fn correct_and_collide(
+        &mut self,
+        grid: &Grid,
+        conditions: Conditions,
+        state: &[Macroscopic],
+        right: &mut [Pair<V>],
+    ) {
         let (zero, gains) = (self.zero, conditions.gains());
         for (cell, (volume, state)) in grid.cells.iter().zip(state).enumerate() {
             for (g, group) in self.groups[..Self::GROUPS].iter().enumerate() {
-                let (mut h, mut gain) = (self.h[cell * Self::GROUPS + g], [ComplexLanes::zero(zero); 2]);
+                let (mut h, mut gain) =
+                    (self.h[cell * Self::GROUPS + g], [ComplexLanes::zero(zero); 2]);
                 for (m, e) in group.functions.iter().enumerate() {
-                    let source = ComplexLanes::splat(zero, state.moments[m] * (gains[m] * volume.area));
+                    let source =
+                        ComplexLanes::splat(zero, state.moments[m] * (gains[m] * volume.area));
                     gain = [gain[0].plus_scaled(e[0], source), gain[1].plus_scaled(e[1], source)];
                 }
                 for (e, &correction) in group.functions.iter().zip(&state.correction) {
@@ -148,7 +170,11 @@ impl<V: Lanes> Block<V> {
 
     #[inline(always)]
     fn along(&self, gradient: &[Pair<V>; 2], offset: Point, start: Pair<V>) -> Pair<V> {
-        plus(plus(start, self.zero.splat(offset.x), gradient[0]), self.zero.splat(offset.y), gradient[1])
+        plus(
+            plus(start, self.zero.splat(offset.x), gradient[0]),
+            self.zero.splat(offset.y),
+            gradient[1],
+        )
     }
 
     /// Each cell hands on its own second-order outflow, so no gradient is stored.
@@ -157,15 +183,29 @@ impl<V: Lanes> Block<V> {
         let zero = self.zero;
         for (cell, volume) in grid.cells.iter().enumerate() {
             for (g, group) in self.groups[..Self::GROUPS].iter().enumerate() {
-                let (gradient, mut own) = (self.gradient(volume, cell, g), right[cell * Self::GROUPS + g]);
+                let (gradient, mut own) =
+                    (self.gradient(volume, cell, g), right[cell * Self::GROUPS + g]);
                 for side in &volume.sides {
-                    let ((leaving, entering), rise) = (group.flux(side.normal), self.along(&gradient, side.offset, [ComplexLanes::zero(zero); 2]));
+                    let ((leaving, entering), rise) = (
+                        group.flux(side.normal),
+                        self.along(&gradient, side.offset, [ComplexLanes::zero(zero); 2]),
+                    );
                     own = plus(own, zero - leaving, rise);
                     match side.across {
-                        Across::Cell { cell, .. } => right[cell * Self::GROUPS + g] = plus(right[cell * Self::GROUPS + g], leaving, rise),
+                        Across::Cell { cell, .. } => {
+                            right[cell * Self::GROUPS + g] =
+                                plus(right[cell * Self::GROUPS + g], leaving, rise)
+                        }
                         Across::Boundary(edge) => {
                             let [a, b] = &boundary[edge];
-                            own = plus(own, entering, [ComplexLanes::load(zero, &a[g * V::COUNT..]), ComplexLanes::load(zero, &b[g * V::COUNT..])]);
+                            own = plus(
+                                own,
+                                entering,
+                                [
+                                    ComplexLanes::load(zero, &a[g * V::COUNT..]),
+                                    ComplexLanes::load(zero, &b[g * V::COUNT..]),
+                                ],
+                            );
                         }
                     }
                 }
@@ -177,10 +217,14 @@ impl<V: Lanes> Block<V> {
     #[inline(always)]
     fn relax(&mut self, grid: &Grid, conditions: Conditions, right: &[Pair<V>], backward: bool) {
         for position in 0..self.order.len() {
-            let cell = self.order[if backward { self.order.len() - 1 - position } else { position }] as usize;
+            let cell = self.order[if backward { self.order.len() - 1 - position } else { position }]
+                as usize;
             let volume = &grid.cells[cell];
             for (g, group) in self.groups[..Self::GROUPS].iter().enumerate() {
-                let (mut sum, mut diagonal) = (right[cell * Self::GROUPS + g], ComplexLanes::splat(self.zero, conditions.rate() * volume.area));
+                let (mut sum, mut diagonal) = (
+                    right[cell * Self::GROUPS + g],
+                    ComplexLanes::splat(self.zero, conditions.rate() * volume.area),
+                );
                 for side in &volume.sides {
                     let (leaving, entering) = group.flux(side.normal);
                     diagonal.re = diagonal.re + leaving;
@@ -200,8 +244,11 @@ impl<V: Lanes> Block<V> {
             for (k, sums) in sums.as_chunks_mut::<2>().0.iter_mut().enumerate() {
                 let [mut first, mut second] = [ComplexLanes::zero(self.zero); 2];
                 for (h, Group { tests, .. }) in values.iter().zip(&self.groups[..Self::GROUPS]) {
-                    first = first.plus_scaled(tests[2 * k][0], h[0]).plus_scaled(tests[2 * k][1], h[1]);
-                    second = second.plus_scaled(tests[2 * k + 1][0], h[0]).plus_scaled(tests[2 * k + 1][1], h[1]);
+                    first =
+                        first.plus_scaled(tests[2 * k][0], h[0]).plus_scaled(tests[2 * k][1], h[1]);
+                    second = second
+                        .plus_scaled(tests[2 * k + 1][0], h[0])
+                        .plus_scaled(tests[2 * k + 1][1], h[1]);
                 }
                 let [first, second] = ComplexLanes::sums(first, second);
                 *sums = [sums[0] + first, sums[1] + second];
@@ -214,7 +261,11 @@ impl<V: Lanes> Block<V> {
         for (&(cell, side), values) in grid.boundary_sides.iter().zip(boundary) {
             let volume = &grid.cells[cell];
             for g in 0..Self::GROUPS {
-                let trace = self.along(&self.gradient(volume, cell, g), volume.sides[side].offset, self.h[cell * Self::GROUPS + g]);
+                let trace = self.along(
+                    &self.gradient(volume, cell, g),
+                    volume.sides[side].offset,
+                    self.h[cell * Self::GROUPS + g],
+                );
                 trace[0].store(&mut values[0][g * V::COUNT..]);
                 trace[1].store(&mut values[1][g * V::COUNT..]);
             }

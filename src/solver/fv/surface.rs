@@ -22,12 +22,16 @@ pub type Slope = [Velocity; 2];
 /// For each boundary edge and velocity; empty off the walls.
 pub fn slopes<V: Lanes>(iteration: &Iteration<V>) -> Vec<Vec<Slope>> {
     let (operator, mesh) = (iteration.operator, iteration.operator.problem.mesh.undeformed());
-    let perimeter: f64 = mesh.boundary_edges().iter().map(|edge| mesh.normal(edge.nodes).norm()).sum();
-    let dense = operator.problem.conditions.delta * std::f64::consts::PI * mesh.area() / perimeter > KINETIC_FROM;
+    let perimeter: f64 =
+        mesh.boundary_edges().iter().map(|edge| mesh.normal(edge.nodes).norm()).sum();
+    let dense = operator.problem.conditions.delta * std::f64::consts::PI * mesh.area() / perimeter
+        > KINETIC_FROM;
     let on_edge = |(edge, law): (usize, &Law)| match (law.is_wall(), dense) {
         (false, _) => vec![],
         (true, true) => from_kinetic_equation(iteration, edge),
-        (true, false) => (0..operator.nodes.len()).map(|velocity| from_gauss_formula(iteration, edge, velocity)).collect(),
+        (true, false) => (0..operator.nodes.len())
+            .map(|velocity| from_gauss_formula(iteration, edge, velocity))
+            .collect(),
     };
     operator.problem.laws.edges.iter().enumerate().map(on_edge).collect()
 }
@@ -38,7 +42,8 @@ fn from_gauss_formula<V: Lanes>(iteration: &Iteration<V>, edge: usize, velocity:
     let reconstruct = |cell: usize, side: usize| {
         let (volume, start) = (&grid.cells[cell], iteration.value(cell, velocity));
         volume.gradient_terms(cell).fold(start, |[a, b], (other, term)| {
-            let ([more_a, more_b], weight) = (iteration.value(other, velocity), term.dot(&volume.sides[side].offset));
+            let ([more_a, more_b], weight) =
+                (iteration.value(other, velocity), term.dot(&volume.sides[side].offset));
             [a + more_a * weight, b + more_b * weight]
         })
     };
@@ -60,17 +65,35 @@ fn from_kinetic_equation<V: Lanes>(iteration: &Iteration<V>, edge: usize) -> Vec
     let (Operator { problem, nodes, .. }, traces) = (iteration.operator, &iteration.half_traces);
     let (edges, normal) = (problem.mesh.boundary_edges(), iteration.operator.normal(edge));
     let neighbour = |end: usize| {
-        let smooth = |&other: &usize| problem.laws.edges[other].is_wall() && angle_between(normal, iteration.operator.normal(other)).abs() < 0.6;
-        edges.iter().position(|other| other.nodes[1 - end] == edges[edge].nodes[end]).filter(smooth).unwrap_or(edge)
+        let smooth = |&other: &usize| {
+            problem.laws.edges[other].is_wall()
+                && angle_between(normal, iteration.operator.normal(other)).abs() < 0.6
+        };
+        edges
+            .iter()
+            .position(|other| other.nodes[1 - end] == edges[edge].nodes[end])
+            .filter(smooth)
+            .unwrap_or(edge)
     };
     let ([before, after], tangent) = ([0, 1].map(neighbour), left_of(normal).normalize());
-    let distance = (problem.mesh.midpoint(edges[after].nodes) - problem.mesh.midpoint(edges[before].nodes)).dot(&tangent);
+    let distance = (problem.mesh.midpoint(edges[after].nodes)
+        - problem.mesh.midpoint(edges[before].nodes))
+    .dot(&tangent);
     let gains = problem.conditions.gains();
-    let gain: [Complex; CARRIED] = std::array::from_fn(|m| nodes.iter().zip(0..).map(|(node, k)| node.moment(m, traces.get(edge, k))).sum::<Complex>() * gains[m]);
+    let gain: [Complex; CARRIED] = std::array::from_fn(|m| {
+        nodes.iter().zip(0..).map(|(node, k)| node.moment(m, traces.get(edge, k))).sum::<Complex>()
+            * gains[m]
+    });
     let slope = |k: usize| {
         [0, 1].map(|part| {
-            let along = if before == after { ZERO } else { (traces.get(after, k)[part] - traces.get(before, k)[part]) / distance };
-            let across = nodes[k].expand(&gain)[part] - problem.conditions.rate() * traces.get(edge, k)[part] - along * nodes[k].c.dot(&tangent);
+            let along = if before == after {
+                ZERO
+            } else {
+                (traces.get(after, k)[part] - traces.get(before, k)[part]) / distance
+            };
+            let across = nodes[k].expand(&gain)[part]
+                - problem.conditions.rate() * traces.get(edge, k)[part]
+                - along * nodes[k].c.dot(&tangent);
             normal.zip_map(&tangent, |n, t| across * n + along * (t * nodes[k].c.dot(&normal)))
         })
     };
@@ -84,9 +107,12 @@ pub fn node_gradient(primal: &Solved, adjoint: &Solved) -> Vec<Velocity> {
     for (index, (edge, slopes)) in mesh.boundary_edges().iter().zip(&primal.slopes).enumerate() {
         let (mut by_normal, mut by_position) = (Velocity::zeros(), Velocity::zeros());
         for (k, (node, slope)) in nodes.iter().zip(slopes).enumerate() {
-            let twice = |flow: &Solved, c: Point| 2.0 * dot(&flow.drive.edges[index].velocity[0], c);
-            let (h, phi) = (primal.traces.get(index, k)[0], adjoint.traces.get(index, node.opposite));
-            let term = twice(adjoint, node.c) * h - adjoint.traces.densities[index] * (h - twice(primal, node.c));
+            let twice =
+                |flow: &Solved, c: Point| 2.0 * dot(&flow.drive.edges[index].velocity[0], c);
+            let (h, phi) =
+                (primal.traces.get(index, k)[0], adjoint.traces.get(index, node.opposite));
+            let term = twice(adjoint, node.c) * h
+                - adjoint.traces.densities[index] * (h - twice(primal, node.c));
             by_normal += node.c.map(|c| term * (c * node.weight));
             by_position -= (slope[0] * phi[0] + slope[1] * phi[1]).scale(node.weight);
         }

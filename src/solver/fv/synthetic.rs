@@ -42,23 +42,39 @@ impl Synthetic {
         let (grid, conditions) = (&operator.grid, operator.problem.conditions);
         let mobility = |cell: usize| {
             let volume = &grid.cells[cell];
-            volume.area / Complex::new(volume.conductance / conditions.delta, 2.0 * conditions.strouhal * volume.area)
+            volume.area
+                / Complex::new(
+                    volume.conductance / conditions.delta,
+                    2.0 * conditions.strouhal * volume.area,
+                )
         };
-        let smoothing = |face: &Face| (mobility(face.cells[0]) * face.weights[0] + mobility(face.cells[1]) * face.weights[1]) * face.normal.norm();
+        let smoothing = |face: &Face| {
+            (mobility(face.cells[0]) * face.weights[0] + mobility(face.cells[1]) * face.weights[1])
+                * face.normal.norm()
+        };
         let smoothing: Vec<Complex> = grid.faces.iter().map(smoothing).collect();
         monitor.check()?;
         let rows = matrix(operator, &smoothing);
 
-        let mut graph: Graph = rows.iter().map(|row| row.iter().map(|(column, _)| *column).collect()).collect();
-        rows.iter().enumerate().for_each(|(cell, row)| row.iter().for_each(|(column, _)| graph[*column].push(cell)));
+        let mut graph: Graph =
+            rows.iter().map(|row| row.iter().map(|(column, _)| *column).collect()).collect();
+        rows.iter()
+            .enumerate()
+            .for_each(|(cell, row)| row.iter().for_each(|(column, _)| graph[*column].push(cell)));
         for neighbours in &mut graph {
             neighbours.sort_unstable();
             neighbours.dedup();
         }
         let ordering = Ordering::of(graph.clone())?;
         let assemble = |cell: usize, front: &mut FrontMatrix| {
-            for &other in graph[cell].iter().filter(|&&other| ordering.position(other) >= ordering.position(cell)) {
-                for (row, column) in [(cell, other), (other, cell)].into_iter().take(if cell == other { 1 } else { 2 }) {
+            for &other in graph[cell]
+                .iter()
+                .filter(|&&other| ordering.position(other) >= ordering.position(cell))
+            {
+                for (row, column) in [(cell, other), (other, cell)]
+                    .into_iter()
+                    .take(if cell == other { 1 } else { 2 })
+                {
                     if let Some((_, block)) = rows[row].iter().find(|entry| entry.0 == column) {
                         front.add(row, column, |j| &block.as_slice()[CONSERVED * j..]);
                     }
@@ -66,38 +82,67 @@ impl Synthetic {
             }
             Ok(())
         };
-        Ok(Self { factors: Factorisation::new(ordering.clone(), CONSERVED, Symmetry::General, &assemble, monitor)?, smoothing })
+        Ok(Self {
+            factors: Factorisation::new(
+                ordering.clone(),
+                CONSERVED,
+                Symmetry::General,
+                &assemble,
+                monitor,
+            )?,
+            smoothing,
+        })
     }
 
     /// The relaxed increment, from the half step's moments and its flux through the boundary.
-    pub fn correction(&self, operator: &Operator, sums: &[Sums], boundary: &[Conserved]) -> Vec<Conserved> {
+    pub fn correction(
+        &self,
+        operator: &Operator,
+        sums: &[Sums],
+        boundary: &[Conserved],
+    ) -> Vec<Conserved> {
         let (grid, conditions) = (&operator.grid, operator.problem.conditions);
         let conserved = |cell: usize| -> Conserved { std::array::from_fn(|n| sums[cell][n]) };
         let face_flux = |(index, face): (usize, &Face)| {
-            let [mean, jump] = [&grid.interpolate, &grid.jump].map(|operator| Vector4::from(apply(operator, index, conserved)));
-            let mut flux = euler_flux(face.normal).map(Complex::from) * mean - pressure() * (self.smoothing[index] * pressure().dot(&jump));
+            let [mean, jump] = [&grid.interpolate, &grid.jump]
+                .map(|operator| Vector4::from(apply(operator, index, conserved)));
+            let mut flux = euler_flux(face.normal).map(Complex::from) * mean
+                - pressure() * (self.smoothing[index] * pressure().dot(&jump));
             for (axis, gradient) in grid.face_gradient.iter().enumerate() {
-                let slopes: [Complex; ALL - CONSERVED] = apply(gradient, index, |cell| std::array::from_fn(|k| sums[cell][flux_index(axis, CONSERVED + k)]));
+                let slopes: [Complex; ALL - CONSERVED] = apply(gradient, index, |cell| {
+                    std::array::from_fn(|k| sums[cell][flux_index(axis, CONSERVED + k)])
+                });
                 for (m, slope) in (CONSERVED..).zip(slopes) {
-                    (0..CONSERVED).for_each(|n| flux[n] -= slope * carried(face, n, m) / conditions.relaxation(m));
+                    (0..CONSERVED).for_each(|n| {
+                        flux[n] -= slope * carried(face, n, m) / conditions.relaxation(m)
+                    });
                 }
             }
             flux
         };
         let fluxes: Vec<_> = grid.faces.par_iter().enumerate().map(face_flux).collect();
-        let inertia = |cell: usize| Vector4::from(conserved(cell)) * Complex::new(0.0, -conditions.strouhal * grid.cells[cell].area);
+        let inertia = |cell: usize| {
+            Vector4::from(conserved(cell))
+                * Complex::new(0.0, -conditions.strouhal * grid.cells[cell].area)
+        };
         let mut right: Vec<Vector4<Complex>> = (0..sums.len()).map(inertia).collect();
         for (face, flux) in grid.faces.iter().zip(fluxes) {
             right[face.cells[0]] -= flux;
             right[face.cells[1]] += flux;
         }
-        grid.boundary_sides.iter().zip(boundary).for_each(|(&(cell, _), &flux)| right[cell] -= Vector4::from(flux));
+        grid.boundary_sides
+            .iter()
+            .zip(boundary)
+            .for_each(|(&(cell, _), &flux)| right[cell] -= Vector4::from(flux));
 
-        let mut increments: Vec<Quad> = right.into_iter().map(|vector| Conserved::from(vector).into()).collect();
+        let mut increments: Vec<Quad> =
+            right.into_iter().map(|vector| Conserved::from(vector).into()).collect();
         self.factors.solve(&mut increments);
         let relaxed = |(increment, volume): (&Quad, &Volume)| {
             let thickness = (2.0 * volume.area / volume.conductance).sqrt();
-            std::array::from_fn(|n| increment.get(n) * (conditions.delta * thickness / FULL_CORRECTION).min(1.0))
+            std::array::from_fn(|n| {
+                increment.get(n) * (conditions.delta * thickness / FULL_CORRECTION).min(1.0)
+            })
         };
         increments.iter().zip(&grid.cells).map(relaxed).collect()
     }
@@ -107,14 +152,24 @@ impl Synthetic {
 fn matrix(operator: &Operator, smoothing: &[Complex]) -> Vec<Vec<(usize, Block)>> {
     let (grid, conditions) = (&operator.grid, operator.problem.conditions);
     let inertia = conditions.inertia(operator.problem.mesh.extent());
-    let mut rows: Vec<_> = grid.cells.iter().enumerate().map(|(cell, volume)| vec![(cell, Block::identity() * (inertia * volume.area))]).collect();
-    let mut add = |row: usize, column: usize, block: Block| match rows[row].iter_mut().find(|entry| entry.0 == column) {
+    let mut rows: Vec<_> = grid
+        .cells
+        .iter()
+        .enumerate()
+        .map(|(cell, volume)| vec![(cell, Block::identity() * (inertia * volume.area))])
+        .collect();
+    let mut add = |row: usize, column: usize, block: Block| match rows[row]
+        .iter_mut()
+        .find(|entry| entry.0 == column)
+    {
         Some(entry) => entry.1 += block,
         None => rows[row].push((column, block)),
     };
     for (index, face) in grid.faces.iter().enumerate() {
         let diffusion = |axis: usize| {
-            let term = |n: usize, other: usize, m: usize| -carried(face, n, m) * FLUX[axis][(m, other)] / conditions.relaxation(m).re;
+            let term = |n: usize, other: usize, m: usize| {
+                -carried(face, n, m) * FLUX[axis][(m, other)] / conditions.relaxation(m).re
+            };
             Block::from_fn(|n, other| (CONSERVED..ALL).fold(ZERO, |sum, m| sum + term(n, other, m)))
         };
         let terms = [
@@ -123,15 +178,20 @@ fn matrix(operator: &Operator, smoothing: &[Complex]) -> Vec<Vec<(usize, Block)>
             (&grid.face_gradient[0], diffusion(0)),
             (&grid.face_gradient[1], diffusion(1)),
         ];
-        for (column, block) in terms.iter().flat_map(|(operator, block)| row(operator, index).map(|(cell, entry)| (cell, block.scale(entry)))) {
+        for (column, block) in terms.iter().flat_map(|(operator, block)| {
+            row(operator, index).map(|(cell, entry)| (cell, block.scale(entry)))
+        }) {
             add(face.cells[0], column, block);
             add(face.cells[1], column, -block);
         }
     }
     // The incremental half-space flux: an equilibrium increment arrives, and a wall re-emits it.
-    for (edge, (&(cell, _), &law)) in grid.boundary_sides.iter().zip(&operator.problem.laws.edges).enumerate() {
+    for (edge, (&(cell, _), &law)) in
+        grid.boundary_sides.iter().zip(&operator.problem.laws.edges).enumerate()
+    {
         let block = along(operator.normal(edge), &boundary_flux(law)).map(Complex::from);
-        row(&grid.to_boundary, edge).for_each(|(column, entry)| add(cell, column, block.scale(entry)));
+        row(&grid.to_boundary, edge)
+            .for_each(|(column, entry)| add(cell, column, block.scale(entry)));
     }
     rows
 }

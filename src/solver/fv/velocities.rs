@@ -35,7 +35,8 @@ pub fn nodes(grid: CubicGrid) -> Result<Vec<Node>> {
     let node = |&(c, weight): &(Point, f64)| Node {
         c,
         weight,
-        functions: moments::functions(c.norm().into(), c.normalize()).map(|e| e.map(|part| part.re)),
+        functions: moments::functions(c.norm().into(), c.normalize())
+            .map(|e| e.map(|part| part.re)),
         opposite: all.iter().position(|other| other.0 == -c).unwrap_or_default(),
     };
     Ok(all.iter().map(node).collect())
@@ -46,9 +47,14 @@ pub fn nodes(grid: CubicGrid) -> Result<Vec<Node>> {
 pub fn upwind_order(grid: &Grid, block: &[Node]) -> Vec<u32> {
     let direction: Point = block.iter().map(|node| node.c.normalize()).sum();
     let neighbours = |cell: usize, sign: f64| {
-        grid.cells[cell].sides.iter().filter(move |side| sign * side.normal.dot(&direction) > 0.0).filter_map(|side| side.across.cell())
+        grid.cells[cell]
+            .sides
+            .iter()
+            .filter(move |side| sign * side.normal.dot(&direction) > 0.0)
+            .filter_map(|side| side.across.cell())
     };
-    let mut waiting: Vec<usize> = (0..grid.cells.len()).map(|cell| neighbours(cell, -1.0).count()).collect();
+    let mut waiting: Vec<usize> =
+        (0..grid.cells.len()).map(|cell| neighbours(cell, -1.0).count()).collect();
     let mut ready: Vec<usize> = (0..waiting.len()).filter(|&cell| waiting[cell] == 0).collect();
     let mut order = Vec::with_capacity(waiting.len());
     while let Some(cell) = ready.pop() {

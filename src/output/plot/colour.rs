@@ -1,0 +1,68 @@
+//! Colours, all safe for colour-blind readers.
+
+use plotters::style::RGBColor;
+use plotters::style::colors::colormaps::ViridisRGB;
+
+pub const INK: RGBColor = RGBColor(30, 30, 30);
+pub const GREY: RGBColor = RGBColor(150, 150, 150);
+pub const FAINT: RGBColor = RGBColor(226, 226, 226);
+/// Whatever is not gas.
+pub const SOLID: RGBColor = RGBColor(205, 205, 205);
+
+/// Okabe and Ito's palette, without its yellow.
+pub fn series(index: usize) -> RGBColor {
+    const COLOURS: [[u8; 3]; 7] = [
+        [0, 114, 178],
+        [213, 94, 0],
+        [0, 158, 115],
+        [204, 121, 167],
+        [230, 159, 0],
+        [86, 180, 233],
+        [0, 0, 0],
+    ];
+    let [red, green, blue] = COLOURS[index % COLOURS.len()];
+    RGBColor(red, green, blue)
+}
+
+#[derive(Clone, Copy)]
+pub enum ColourMap {
+    /// White in the middle, for signed values.
+    Diverging,
+    Sequential,
+    /// The same at both ends, for a phase.
+    Cyclic,
+}
+
+impl ColourMap {
+    /// The colour at `fraction`, from 0 to 1.
+    pub fn at(self, fraction: f64) -> RGBColor {
+        let fraction = if fraction.is_nan() { 0.5 } else { fraction.clamp(0.0, 1.0) };
+        let anchors: &[[f64; 3]] = match self {
+            Self::Sequential => return ViridisRGB::get_color(fraction),
+            Self::Diverging => &[
+                [20.0, 60.0, 130.0],
+                [60.0, 135.0, 190.0],
+                [165.0, 205.0, 228.0],
+                [250.0, 250.0, 250.0],
+                [246.0, 183.0, 150.0],
+                [208.0, 85.0, 70.0],
+                [125.0, 10.0, 35.0],
+            ],
+            Self::Cyclic => &[
+                [50.0, 20.0, 60.0],
+                [90.0, 125.0, 190.0],
+                [235.0, 230.0, 235.0],
+                [185.0, 90.0, 80.0],
+                [50.0, 20.0, 60.0],
+            ],
+        };
+        let position = fraction * (anchors.len() - 1) as f64;
+        let index = (position as usize).min(anchors.len() - 2);
+        let mix = |channel: usize| {
+            (anchors[index][channel]
+                + (anchors[index + 1][channel] - anchors[index][channel])
+                    * (position - index as f64)) as u8
+        };
+        RGBColor(mix(0), mix(1), mix(2))
+    }
+}

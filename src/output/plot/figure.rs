@@ -1,0 +1,76 @@
+//! A picture as a list of marks, in points from the top left corner.
+
+use std::sync::{Arc, Once};
+
+use plotters::style::{FontDesc, FontFamily, FontStyle, RGBColor, register_font};
+
+use super::colour::INK;
+use crate::mesh::Point;
+
+pub const TEXT_SIZE: f64 = 17.0;
+
+/// Which point of a text is at its position; all are halfway up the letters.
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+    /// The middle of a text that reads upward.
+    Upright,
+}
+
+pub type Paint = Arc<dyn Fn(Point) -> RGBColor + Send + Sync>;
+
+pub enum Mark {
+    Line { points: Vec<Point>, colour: RGBColor, width: f64 },
+    Polygon { points: Vec<Point>, colour: RGBColor },
+    Dot { centre: Point, radius: f64, colour: RGBColor },
+    Text { text: String, at: Point, anchor: Anchor, colour: RGBColor },
+    Raster { corners: [Point; 2], paint: Paint },
+}
+
+pub struct Figure {
+    pub(super) size: Point,
+    pub(super) marks: Vec<Mark>,
+}
+
+pub fn font(size: f64) -> FontDesc<'static> {
+    static REGISTERED: Once = Once::new();
+    REGISTERED
+        .call_once(|| _ = register_font("sans-serif", FontStyle::Normal, dejavu::sans::regular()));
+    FontDesc::new(FontFamily::SansSerif, size, FontStyle::Normal)
+}
+
+pub fn text_width(text: &str) -> f64 {
+    f64::from(font(10.0 * TEXT_SIZE).box_size(text).map_or(0, |size| size.0)) / 10.0
+}
+
+/// One line without control characters, cut short to fit `room`.
+pub fn fitted(text: &str, room: f64) -> String {
+    let printable =
+        |c: char| if c.is_control() || matches!(c, '\u{FFFE}' | '\u{FFFF}') { ' ' } else { c };
+    let mut letters: Vec<char> = text.chars().map(printable).take(300).collect();
+    while letters.len() > 2 && text_width(&String::from_iter(&letters)) > room {
+        letters.splice(letters.len() - 2.., ['…']);
+    }
+    letters.into_iter().collect()
+}
+
+impl Figure {
+    pub(super) fn line(&mut self, points: impl Into<Vec<Point>>, colour: RGBColor, width: f64) {
+        self.marks.push(Mark::Line { points: points.into(), colour, width });
+    }
+
+    pub(super) fn dot(&mut self, centre: Point, radius: f64, colour: RGBColor) {
+        self.marks.push(Mark::Dot { centre, radius, colour });
+    }
+
+    pub(super) fn text(&mut self, text: impl Into<String>, at: Point, anchor: Anchor) {
+        self.marks.push(Mark::Text { text: text.into(), at, anchor, colour: INK });
+    }
+
+    pub(super) fn outline(&mut self, [low, high]: [Point; 2]) {
+        let corners = [low, Point::new(high.x, low.y), high, Point::new(low.x, high.y)];
+        (0..4).for_each(|k| self.line([corners[k], corners[(k + 1) % 4]], INK, 1.0));
+    }
+}

@@ -1,0 +1,130 @@
+//! Pictures of meshes, designs and sensitivities.
+
+use super::axes::{Key, Scale};
+use super::colour::{self, ColourMap, GREY, INK};
+use super::map::{all_boundaries, draw_boundaries, padded};
+use super::{Figure, View};
+use crate::base::{Result, ensure};
+use crate::design::Design;
+use crate::mesh::{Mesh, Point, bounds};
+use crate::solver::walls::Station;
+
+const LINE: [bool; 2] = [true, false];
+const MAX_CELLS: usize = 300_000;
+
+pub fn mesh_figure(mesh: &Mesh, view: &View) -> Result<Figure> {
+    let (names, count) = (mesh.boundary_names(), mesh.cells().len());
+    ensure!(
+        count <= MAX_CELLS,
+        "{count} cells are past the limit of {MAX_CELLS} for a picture; use write_vtu"
+    );
+    let key = Key::Legend(
+        names
+            .iter()
+            .enumerate()
+            .take(28)
+            .map(|(index, name)| (name.clone(), colour::series(index), LINE))
+            .collect(),
+    );
+    view.figure(
+        &format!("{count} cells"),
+        padded(bounds(mesh.nodes().iter().copied()), 0.02),
+        key,
+        |figure, axes| {
+            for [a, b] in mesh.cells().iter().flat_map(|cell| cell.sides()).filter(|[a, b]| a < b) {
+                axes.line(figure, &mesh.ends([a, b]), GREY, 0.5);
+            }
+            (0..names.len()).for_each(|index| {
+                draw_boundaries(figure, axes, (mesh, &[index]), colour::series(index), 2.4)
+            });
+        },
+    )
+}
+
+/// The initial and the present shape, with the lattice.
+pub fn design_figure(design: &Design, view: &View) -> Result<Figure> {
+    let (initial, present, points) =
+        (design.original_mesh(), design.mesh()?, design.control_points());
+    let walls = initial.boundaries(
+        &design.lattices().iter().flat_map(|lattice| &lattice.boundaries).collect::<Vec<_>>(),
+    )?;
+    let others: Vec<usize> =
+        all_boundaries(initial).into_iter().filter(|boundary| !walls.contains(boundary)).collect();
+    let [before, after, lattice] = [colour::series(0), colour::series(1), colour::series(2)];
+    let entries = [
+        ("initial", before, LINE),
+        ("present", after, LINE),
+        ("lattice", lattice, [true; 2]),
+        ("fixed", INK, LINE),
+    ];
+    let key =
+        Key::Legend(entries.map(|(name, colour, style)| (name.to_owned(), colour, style)).into());
+    let outline = initial.chains(&walls).concat().into_iter().map(|node| initial.nodes()[node]);
+    view.figure(
+        "",
+        padded(bounds(points.concat().into_iter().chain(outline)), 0.12),
+        key,
+        |figure, axes| {
+            for (points, [columns, _]) in
+                points.iter().zip(design.lattices().iter().map(|lattice| lattice.points))
+            {
+                let column =
+                    |first: usize| points.iter().skip(first).step_by(columns).copied().collect();
+                points
+                    .chunks(columns)
+                    .map(<[Point]>::to_vec)
+                    .chain((0..columns).map(column))
+                    .for_each(|run| axes.line(figure, &run, lattice, 0.5));
+                points
+                    .iter()
+                    .map(|&point| axes.place(point))
+                    .filter(|&at| axes.holds(at))
+                    .for_each(|at| figure.dot(at, 2.4, lattice));
+            }
+            draw_boundaries(figure, axes, (&present, &others), INK, 1.4);
+            draw_boundaries(figure, axes, (initial, &walls), before, 2.0);
+            draw_boundaries(figure, axes, (&present, &walls), after, 2.8);
+        },
+    )
+}
+
+/// A wall, coloured by a signed value on each edge.
+pub fn sensitivity_figure(
+    mesh: &Mesh,
+    stations: &[Station],
+    values: &[f64],
+    label: &str,
+    view: &View,
+) -> Result<Figure> {
+    let ends = |station: &Station| mesh.ends(mesh.boundary_edges()[station.edge].nodes);
+    // Corners are singular, so a few short edges may go past the scale.
+    let mut sizes: Vec<(f64, f64)> =
+        values.iter().zip(stations).map(|(value, station)| (value.abs(), station.length)).collect();
+    sizes.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let spare = 0.03 * sizes.iter().map(|size| size.1).sum::<f64>();
+    let mut covered = sizes.iter().scan(0.0, |length, size| {
+        *length += size.1;
+        Some((*length, size.0))
+    });
+    let limit = covered.find(|(length, _)| *length > spare).map_or(1.0, |(_, size)| size);
+    let scale = Scale::new([-limit, limit], false).or_else(|_| Scale::new([-1.0, 1.0], false))?;
+    let clipped = [-1.0, 1.0].map(|sign| values.iter().any(|value| sign * value > limit));
+    let key = Key::Bar { label: label.into(), scale, colours: ColourMap::Diverging, clipped };
+    view.figure(
+        "Shape sensitivity",
+        padded(bounds(stations.iter().flat_map(ends)), 0.15),
+        key,
+        |figure, axes| {
+            draw_boundaries(figure, axes, (mesh, &all_boundaries(mesh)), GREY, 1.2);
+            stations.iter().for_each(|station| axes.line(figure, &ends(station), GREY, 11.0));
+            for (station, &value) in stations.iter().zip(values) {
+                axes.line(
+                    figure,
+                    &ends(station),
+                    ColourMap::Diverging.at(scale.fraction(value)),
+                    9.0,
+                );
+            }
+        },
+    )
+}

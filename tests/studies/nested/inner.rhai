@@ -1,0 +1,2 @@
+fn helper() { "inner" }
+fn make() { || helper() }
