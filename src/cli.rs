@@ -7,8 +7,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
-use crate::base::invalid;
 use crate::base::text::unknown;
+use crate::base::{invalid, memory};
 use crate::repl;
 use crate::script::{
     Cluster, Console, Failure, Session, Settings, Stop, bundled, display, thread_pool,
@@ -103,6 +103,7 @@ fn wrong_call(failure: impl Into<Failure>) -> Exit {
 /// Runs the `kgscript` program with the arguments of this process.
 pub fn main() -> ExitCode {
     let Cli { command, shared } = Cli::parse();
+    memory::keep_freed_pages();
     let (cluster, refusal) =
         match matches!(command, Some(Command::Run { .. } | Command::Eval { .. }))
             .then(Cluster::join)

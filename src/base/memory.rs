@@ -67,6 +67,20 @@ fn fits(bytes: f64, free: f64, job: &str, way_out: &str) -> Result<()> {
     )))
 }
 
+/// Solves free and allocate the same large blocks again and again. By default glibc returns them to
+/// the system each time, and the page faults cost a sixth of a small solve.
+pub fn keep_freed_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    for (setting, bytes) in [
+        (libc::M_MMAP_THRESHOLD, 32 << 20),
+        (libc::M_TRIM_THRESHOLD, 256 << 20),
+        (libc::M_TOP_PAD, 16 << 20),
+    ] {
+        // SAFETY: mallopt only sets thresholds of the allocator, and no other thread runs yet.
+        unsafe { libc::mallopt(setting, bytes) };
+    }
+}
+
 /// The most that has been reserved at one time.
 pub fn high_water() -> f64 {
     LEDGER.lock().unwrap_or_else(PoisonError::into_inner).high_water

@@ -13,8 +13,8 @@ pub mod stored;
 
 pub use check::{check_gradient, gradient};
 pub use ffd::Design;
-pub use lattice::{Lattice, Mirror};
+pub use lattice::Lattice;
 pub use number::Number;
-pub use optimise::{Goal, Optimisation, Optimum};
+pub use optimise::Optimisation;
 pub use search::{Algorithm, Landscape, Next, Outcome, Record, Sample, Search, Status};
-pub use shape::{Body, Shape};
+pub use shape::Shape;

@@ -109,7 +109,8 @@ impl Optimisation<'_> {
 
 impl Landscape for Terrain<'_> {
     fn sample(&mut self, point: &[f64]) -> Result<Sample> {
-        let shape = Shape::of(&self.design.at(point)?)?;
+        let design = self.design.at(point)?;
+        let shape = Shape::of(&design)?;
         let first = !std::mem::replace(&mut self.started, true);
         if !first && shape.mesh.kept_roundness() < REJECT_BELOW {
             return Err(Error::Tangled("the change of shape squashes the mesh".into()));
@@ -138,7 +139,12 @@ impl Landscape for Terrain<'_> {
             name.unwrap_or_default()
         );
         self.flows = evaluation.flows;
-        Ok(Sample { point: point.to_vec(), values: evaluation.values, gradients })
+        Ok(Sample {
+            point: point.to_vec(),
+            values: evaluation.values,
+            gradients,
+            barrier: Some(design.crowding()),
+        })
     }
 
     fn reached(

@@ -9,11 +9,14 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use nlopt::{Nlopt, SuccessState, Target};
 use serde::{Deserialize, Serialize};
 
-use super::restore::feasible_point;
+use super::restore::onto_constraints;
 use crate::base::{Error, Monitor, Progress, Result, ensure, invalid};
 
 /// A scaled constraint below this is met.
 const FEASIBLE: f64 = 1e-6;
+/// MMA begins by assuming a curvature of 1, and takes several evaluations to unlearn it; functions
+/// this much steeper let it take the first step that was asked for.
+const MMA_GAIN: f64 = 30.0;
 /// Evaluations kept back for steps into the feasible region.
 const RESERVE: usize = 2;
 /// Invalid trial points in a row, after which the search gives up.
@@ -41,6 +44,9 @@ pub struct Sample {
     pub point: Vec<f64>,
     pub values: Vec<f64>,
     pub gradients: Vec<Vec<f64>>,
+    /// Steers the search away from invalid points, and is no part of the result: a value to add to
+    /// the scaled objective, and its gradient.
+    pub barrier: Option<(f64, Vec<f64>)>,
 }
 
 /// One evaluation: the objective, and the largest constraint if that is positive.
@@ -112,6 +118,7 @@ struct State<'a> {
     rejected_in_a_row: usize,
     /// The evaluation count at the last invalid point.
     last_rejection: Option<usize>,
+    restoring: bool,
     stop: Option<Stop>,
 }
 
@@ -144,6 +151,7 @@ impl Search {
             rejected: None,
             rejected_in_a_row: 0,
             last_rejection: None,
+            restoring: false,
             stop: None,
         };
         // Going on from a saved point repeats its evaluation, which counts once.
@@ -209,8 +217,11 @@ impl State<'_> {
             self.promising = sample.clone();
         }
         self.last = sample;
-        let (count, limit, left) =
-            (self.history.len(), self.search.max_evaluations, self.evaluations_left());
+        let (count, limit, left) = (
+            self.history.len(),
+            self.search.max_evaluations,
+            if self.restoring { 0 } else { self.evaluations_left() },
+        );
         self.monitor.report(Progress::Evaluation { count, limit, best: self.best.values[0] });
         if self.landscape.reached(&self.promising, &self.history, left)? == Next::Restart {
             self.stop = Some(Stop::Restart);
@@ -218,8 +229,13 @@ impl State<'_> {
         Ok(())
     }
 
-    fn needs_restoring(&self) -> bool {
-        !self.promising.gradients.is_empty() && self.violation(&self.promising) > 0.0
+    /// Evaluations to keep back for [`Self::restore`].
+    fn reserve(&self) -> usize {
+        match self.promising.gradients.len() {
+            2.. if self.violation(&self.promising) > FEASIBLE => RESERVE,
+            2.. if self.search.max_evaluations > RESERVE => 1,
+            _ => 0,
+        }
     }
 
     fn search(&mut self) -> Result<Status> {
@@ -240,21 +256,18 @@ impl State<'_> {
         }
     }
 
-    /// Newton steps onto the constraints: SLSQP nears them from outside, and MMA by rounding.
+    /// Newton steps onto the active constraints: SLSQP nears them from outside, and MMA from inside
+    /// or, by rounding, from just outside.
     fn restore(&mut self) -> Result<()> {
-        let mut from = self.promising.clone();
-        while !from.gradients.is_empty()
-            && self.violation(&from) > 0.0
-            && self.evaluations_left() > 0
-        {
+        let mut from =
+            if self.violation(&self.promising) > FEASIBLE { &self.promising } else { &self.best }
+                .clone();
+        while self.evaluations_left() > 0 {
+            let Some(point) = onto_constraints(&from, &self.scales, &self.search.limits) else {
+                break;
+            };
             let before = self.violation(&from);
-            let margins: Vec<_> =
-                self.scales[1..].iter().map(|scale| scale * (1e-9 + 0.05 * before)).collect();
-            from = match self.landscape.sample(&feasible_point(
-                &from,
-                &margins,
-                &self.search.limits,
-            )) {
+            from = match self.landscape.sample(&point) {
                 Err(Error::Tangled(_)) => break,
                 other => other?,
             };
@@ -266,8 +279,11 @@ impl State<'_> {
                 self.best = from.clone();
             }
             self.promising = from.clone();
+            self.restoring = true;
             self.record(from.clone())?;
-            if self.violation(&from) > 0.5 * before {
+            if self.violation(&from) == 0.0
+                || (before > 0.0 && self.violation(&from) > 0.5 * before)
+            {
                 break;
             }
         }
@@ -354,22 +370,26 @@ impl State<'_> {
             Some(_) => (&self.promising, 1.0),
             None => (&self.last, 0.0),
         };
+        let gain = if self.search.algorithm == Algorithm::Mma { MMA_GAIN } else { 1.0 };
+        let barrier = |k: usize| sample.barrier.as_ref().filter(|_| k == 0);
         for (k, value) in (first..).zip(values.iter_mut()) {
-            let scaled = sample.values[k] / self.scales[k];
+            let scaled =
+                sample.values[k] / self.scales[k] + barrier(k).map_or(0.0, |barrier| barrier.0);
             *value = match (&self.stop, k) {
                 // The only way to stop NLopt from inside: a feasible point below its stop value.
                 (Some(_), 0) => f64::NEG_INFINITY,
                 (Some(_), _) => -1.0,
-                (None, 0) => scaled + penalty,
-                (None, _) => scaled * if scaled > 0.0 { 1.0 + penalty } else { 1.0 },
+                (None, 0) => gain * (scaled + penalty),
+                (None, _) => gain * scaled * if scaled > 0.0 { 1.0 + penalty } else { 1.0 },
             };
         }
         for (k, row) in (first..).zip(gradients.into_iter().flat_map(|all| all.chunks_mut(x.len())))
         {
-            let slopes = sample.gradients[k].iter().zip(&self.search.units);
-            row.iter_mut()
-                .zip(slopes)
-                .for_each(|(entry, (slope, unit))| *entry = slope * unit / self.scales[k]);
+            for (i, entry) in row.iter_mut().enumerate() {
+                let slope = sample.gradients[k][i] / self.scales[k]
+                    + barrier(k).map_or(0.0, |barrier| barrier.1[i]);
+                *entry = gain * slope * self.search.units[i];
+            }
         }
     }
 
@@ -392,9 +412,7 @@ impl State<'_> {
             self.stop = Some(Stop::Stuck);
             return Ok(());
         }
-        let far = self.violation(&self.promising) > FEASIBLE;
-        let reserve = if self.needs_restoring() { if far { RESERVE } else { 1 } } else { 0 };
-        if self.evaluations_left() <= reserve {
+        if self.evaluations_left() <= self.reserve() {
             self.stop = Some(Stop::Limit);
             return Ok(());
         }

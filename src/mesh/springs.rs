@@ -76,7 +76,7 @@ fn stiffness(mesh: &Mesh) -> CsMat<f64> {
     let nodes = mesh.nodes();
     let mut springs = TriMat::new((2 * nodes.len(), 2 * nodes.len()));
     for triangle in mesh.cells().iter().flat_map(|cell| cell.triangles()) {
-        let scale = (triangle.area(nodes) * triangle.longest_side(nodes)).recip();
+        let scale = triangle.area(nodes).powf(-1.0-std::env::var("SP").map_or(1.0,|x|x.parse().unwrap()));
         for (side, [a, b]) in triangle.sides().enumerate() {
             let apex = nodes[triangle.corners()[(side + 2) % 3]];
             let spring = scale * (nodes[a] - apex).dot(&(nodes[b] - apex));

@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::HashMap;
 
 use rhai::{
-    AST, ASTNode, Engine, Expr, LexError, ParseError, ParseErrorType, Position, Stmt, Token,
+    AST, ASTNode, Engine, Expr, LexError, ParseError, ParseErrorType, Position, Scope, Stmt, Token,
 };
 
 use super::sources::Source;
@@ -51,7 +51,7 @@ fn parse(
     renamed: HashMap<Position, String>,
 ) -> (Result<AST, ParseError>, Vec<(Token, Position)>) {
     PASS.set(Pass { tokens: vec![], renamed });
-    let ast = engine.compile_scripts_with_scope(&rhai::Scope::new(), text);
+    let ast = engine.compile_scripts_with_scope(&Scope::new(), text);
     (ast, PASS.take().tokens)
 }
 
@@ -77,8 +77,11 @@ pub struct Compiled {
 /// Whose text it is. This decides which of its names are made private; see [`private_names`].
 #[derive(Clone, Copy)]
 pub enum Owner<'a> {
-    /// With the functions that earlier lines of the REPL have defined.
-    Script(&'a AST),
+    /// With what earlier lines of the REPL have defined.
+    Script {
+        earlier: &'a AST,
+        variables: &'a Scope<'a>,
+    },
     Module,
 }
 
@@ -94,7 +97,8 @@ pub fn compile(engine: &Engine, source: &Source, owner: Owner) -> Result<Compile
             position,
         ));
     }
-    let (uses, definitions) = private_names(&ast, &tokens, owner, source.offset);
+    let (mut uses, definitions) = private_names(&ast, &tokens, owner, source.offset);
+    uses.extend(constants(&tokens, owner));
     if !uses.is_empty() || !definitions.is_empty() {
         // Functions keep their plain names too, for importers and for `Fn("name")`.
         let private = parse(engine, &text, uses.iter().chain(&definitions).cloned().collect()).0?;
@@ -155,6 +159,55 @@ fn parameters(tokens: &[(Token, Position)]) -> Option<Vec<String>> {
 
 type Renames = Vec<(Position, String)>;
 
+/// A closure can capture only variables in scope, so `I` and `PI` become keywords wherever the text
+/// has no variable of that name.
+fn constants(tokens: &[(Token, Position)], owner: Owner) -> Renames {
+    let mut renames = vec![];
+    for name in ["I", "PI"] {
+        let (mut declared, mut in_parameters) =
+            (matches!(owner, Owner::Script { variables, .. } if variables.contains(name)), false);
+        let mut uses = vec![];
+        for (index, (token, at)) in tokens.iter().enumerate() {
+            let neighbour = |offset: isize| {
+                tokens.get(index.wrapping_add_signed(offset)).map_or(&Token::EOF, |token| &token.0)
+            };
+            let ends_operand = matches!(
+                neighbour(-1),
+                Token::Identifier(_)
+                    | Token::IntegerConstant(_)
+                    | Token::RightParen
+                    | Token::RightBracket
+                    | Token::True
+                    | Token::False
+            );
+            match token {
+                Token::Fn | Token::For | Token::Catch => in_parameters = true,
+                Token::Pipe => in_parameters = !in_parameters && !ends_operand,
+                Token::LeftBrace | Token::In => in_parameters = false,
+                Token::Identifier(word) if **word == name => {
+                    declared |= in_parameters
+                        || matches!(neighbour(-1), Token::Let | Token::Const | Token::As);
+                    let is_member =
+                        matches!(neighbour(-1), Token::Period | Token::Elvis | Token::DoubleColon)
+                            || matches!(
+                                neighbour(1),
+                                Token::Colon | Token::LeftParen | Token::Unit
+                            );
+                    uses.extend((!is_member).then(|| (*at, keyword(name))));
+                }
+                _ => {}
+            }
+        }
+        renames.extend(uses.into_iter().filter(|_| !declared));
+    }
+    renames
+}
+
+/// The keyword that stands for a constant.
+pub fn keyword(constant: &str) -> String {
+    format!("{constant}{PRIVATE}")
+}
+
 /// Rhai looks functions and imports up by name in whatever is running, so a closure that a module
 /// calls would get that module's `helper` instead of its own. Returns new names for the uses of a
 /// text's own functions and imports, and for the definitions of its functions.
@@ -165,7 +218,7 @@ fn private_names(
     offset: usize,
 ) -> (Renames, Renames) {
     let (earlier, suffix) = match owner {
-        Owner::Script(earlier) => (Some(earlier), 0),
+        Owner::Script { earlier, .. } => (Some(earlier), 0),
         Owner::Module => (None, offset + 1),
     };
     let functions = ast.iter_functions().chain(earlier.into_iter().flat_map(AST::iter_functions));

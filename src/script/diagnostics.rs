@@ -77,10 +77,9 @@ fn excerpt(place: &Place) -> String {
         return format!("  at {place}:{}: {after:.70}\n", place.column);
     }
     let word = after.chars().take_while(|&c| c.is_alphanumeric() || c == '_').count();
-    let (start, name) = (before.chars().count(), place.source.name.as_str());
+    let (start, name) = (place.line - 1 + before.chars().count(), place.source.name.as_str());
     let span = (name, start..start + word.max(1));
-    let line =
-        ariadne::Source::from(format!("{before}{after} ")).with_display_line_offset(place.line - 1);
+    let line = ariadne::Source::from(format!("{}{before}{after} ", "\n".repeat(place.line - 1)));
     let config = Config::new().with_color(is_colourful(&std::io::stderr()));
     let label = Label::new(span.clone()).with_message("here").with_color(ariadne::Color::Red);
     let mut rendered = vec![];

@@ -152,7 +152,7 @@ impl Host {
         Ok(path.display().to_string())
     }
 
-    /// Identifies the study so far: the program, the script, its parameters and the files it read.
+    /// Identifies the study so far: the script, its parameters and the files it read.
     pub fn fingerprint(&self, detail: &str) -> String {
         let mut files: Vec<String> = lock(&self.inputs).values().cloned().collect();
         RECORDING.with_borrow(|held| {

@@ -6,7 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Expr, Scope, Stmt};
 
 use super::compile::{self, Compiled, Owner};
-use super::console::{Console, Stop, lock};
+use super::console::{Stop, lock};
 use super::help::{Entry, Manual};
 use super::host::{Host, Settings};
 use super::modules::Modules;
@@ -91,7 +91,11 @@ impl Session {
 
     fn parse_in(&self, name: &str, folder: &Path, text: &str) -> Result<Program, Failure> {
         let source = lock(&self.host.sources).add(name, folder.to_owned(), compile::tidy(text));
-        let compiled = compile::compile(&self.engine, &source, Owner::Script(&self.kept));
+        let compiled = compile::compile(
+            &self.engine,
+            &source,
+            Owner::Script { earlier: &self.kept, variables: &self.scope },
+        );
         Ok(Program {
             text: source.text.clone(),
             compiled: compiled.map_err(|error| self.failure(error.into()))?,

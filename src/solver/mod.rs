@@ -15,7 +15,7 @@ pub mod walls;
 use std::any::Any;
 use std::sync::Arc;
 
-pub use accuracy::{Accuracy, Estimate, Test, estimate};
+pub use accuracy::{Accuracy, Estimate, estimate};
 pub use dg::Order;
 pub use fields::{Field, Fields, NODES, Values};
 pub use flow::Flow;

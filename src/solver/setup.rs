@@ -1,6 +1,6 @@
 //! What to solve, and how.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::BTreeMap;
 
 use super::{Order, Timings};
 use crate::base::{Complex, Result, bail, ensure};
@@ -8,6 +8,9 @@ use crate::kinetic::{
     Boundary, Conditions, CubicGrid, Drive, GasState, Laws, Motion, PolarChoice, dot,
 };
 use crate::mesh::Mesh;
+
+/// A flow is slow below this Strouhal number on the extent of the domain.
+const SLOW: f64 = 1e-3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -110,15 +113,23 @@ impl Problem {
             && self.laws == other.laws
     }
 
-    /// A steady flow fixes the density in a sealed cavity only up to a constant. Returns, for each
-    /// cell of `mesh`, the constant to subtract so that the cavity keeps its mass.
+    /// In a slow flow the mean density of a sealed cavity hangs on rounding errors, and in a steady
+    /// one it is free; but its mass is known: iS ∫ρ = −∮u·N. Returns, for each cell of `mesh`, the
+    /// constant to subtract from the density to get that mass.
     pub fn excess_density(
         &self,
         mesh: &Mesh,
+        drive: Option<&Drive>,
         density: impl Fn(usize) -> Complex,
     ) -> Option<Vec<Complex>> {
-        let cavities = (self.conditions.strouhal == 0.0).then(|| self.laws.cavities(mesh))?;
+        let strouhal = self.conditions.strouhal;
+        let cavities = (strouhal * mesh.extent() < SLOW).then(|| self.laws.cavities(mesh))?;
         let mut totals = vec![(Complex::ZERO, 0.0); cavities.len()];
+        for (cavity, volume) in
+            drive.into_iter().flat_map(|drive| swept_volumes(mesh, &cavities, drive))
+        {
+            totals[cavity].0 = volume / Complex::new(0.0, strouhal);
+        }
         for (cell, cavity) in cavities.iter().enumerate() {
             if let Some((mass, area)) = cavity.map(|cavity| &mut totals[cavity]) {
                 (*mass, *area) =
@@ -138,24 +149,30 @@ impl Problem {
     /// A steady motion that changes the volume of a sealed cavity has no solution.
     pub fn check_drive(&self, drive: &Drive) -> Result<()> {
         ensure!(drive.norm() > 1e-50, "the motion is zero, or below 1e-50, on every wall");
-        if self.conditions.strouhal > 0.0 {
-            return Ok(());
-        }
-        let cavities = self.laws.cavities(&self.mesh);
-        let mut swept: HashMap<usize, (Complex, f64)> = HashMap::new();
-        for (edge, drive) in self.mesh.boundary_edges().iter().zip(&drive.edges) {
-            if let Some(cavity) = cavities[edge.cell] {
-                let (normal, (net, gross)) =
-                    (self.mesh.normal(edge.nodes), swept.entry(cavity).or_default());
-                *net += dot(&drive.velocity[0], normal);
-                *gross += drive.velocity[0].norm() * normal.norm();
-            }
-        }
         ensure!(
-            swept.values().all(|(net, gross)| net.norm() <= 1e-9 * gross),
+            self.conditions.strouhal * self.mesh.extent() > 1e-30
+                || swept_volumes(&self.mesh, &self.laws.cavities(&self.mesh), drive).is_empty(),
             "the motion changes the volume of a sealed gas, which has no steady state; \
              give `strouhal` a positive value, or open the domain with far_field()"
         );
         Ok(())
     }
+}
+
+/// ∮u·N round each sealed cavity, where that is more than rounding.
+fn swept_volumes(mesh: &Mesh, cavities: &[Option<usize>], drive: &Drive) -> Vec<(usize, Complex)> {
+    let mut swept: BTreeMap<usize, (Complex, f64)> = BTreeMap::new();
+    for (edge, drive) in mesh.boundary_edges().iter().zip(&drive.edges) {
+        if let Some(cavity) = cavities[edge.cell] {
+            let (normal, (net, gross)) =
+                (mesh.normal(edge.nodes), swept.entry(cavity).or_default());
+            *net += dot(&drive.velocity[0], normal);
+            *gross += drive.velocity[0].norm() * normal.norm();
+        }
+    }
+    swept
+        .into_iter()
+        .filter(|(_, (net, gross))| net.norm() > 1e-11 * gross)
+        .map(|(cavity, (net, _))| (cavity, net))
+        .collect()
 }

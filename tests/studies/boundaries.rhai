@@ -2,7 +2,7 @@
 import "common" as common;
 import "std/devices" as devices;
 
-// A quarter of the annulus, cut from the whole so that both have the same cells.
+// Half of the annulus, cut from the whole so that both have the same cells.
 let whole = annulus(#{ around: 32, across: 6 });
 let half = read_mesh(param("half", "")).name_boundary("plane", "unnamed");
 for delta in [1, 1000] {
@@ -35,9 +35,9 @@ assert_close(solve(gap.mesh, #{ delta: 300, boundaries: gap.boundaries }).force,
 
 // Free-molecular forces on a body in open space.
 for alpha in [1, 0.5, 0] {
-    let open = |motion| solve(annulus(#{ across: 2 }), #{ delta: 0, boundaries: #{ inner: wall(motion + #{ accommodation: alpha }), outer: far_field() } });
+    let open = |motion| solve(annulus(#{ around: 192, across: 2 }), #{ delta: 0, boundaries: #{ inner: wall(motion + #{ accommodation: alpha }), outer: far_field() } });
     assert_close(open.call(#{ velocity: [1, 0] }).force, -sqrt(PI) * (4 - alpha + alpha * PI / 2), 2e-3);
-    assert(abs(open.call(#{ rotation: 1 }).force + 2 * sqrt(PI) * alpha) < 2e-3 * 2 * sqrt(PI) * max(alpha, 1));
+    assert(abs(open.call(#{ rotation: 1 }).force + 2 * sqrt(PI) * alpha) < 2e-3 * if alpha > 0 { 2 * sqrt(PI) * alpha } else { 1 });
 }
 
 // The matrix of modes is symmetric and dissipates, and gives the force of any mix of them.

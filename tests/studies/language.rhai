@@ -23,6 +23,7 @@ assert_close(sqrt(complex(-4, 0)), 2 * I);
 assert(abs2(3 + 4 * I) == 25 && conj(I) == -I && arg(-1) == PI && I^2 == -1);
 assert(`${complex(1, -2)}` == "1.0 - 2.0i" && format(1234.5678, 3) == "1230" && fixed(2 / 3, 2) == "0.67");
 
+assert([1].map(|k| k * I * PI)[0].im == PI && #{ I: 2 }.I == 2);
 assert(interpolate([0, 1, 3], [0, 10, 30], 2) == 20);
 assert_close(find_root(|x| cos(x) - x, [0, 1]), 0.7390851332151607);
 assert_close(find_root(|x| (x - 1e-7)^3, [-1, 5]), 1e-7, 1e-8);

@@ -36,6 +36,6 @@ assert(devices::gap(#{ cells: 7 }).mesh.cells == 7);
 assert(studies::forces(mesh, setup, [#{ delta: 1 }, #{ delta: 10 }])[1].force == force);
 let levels = studies::refinement(mesh, setup, 2);
 assert(levels[2].cells == 16 * mesh.cells && levels[2].change < levels[1].change / 3);
-assert(studies::reduction(mesh, mesh, setup).percent == 0);
+assert_close(studies::reduction(mesh, mesh.scale(2), setup + #{ delta: 0, strouhal: 0 }).percent, -100);
 let vacuum = studies::against_pressure(mesh, #{ frequency: 1e5, length: 1e-6, boundaries: setup.boundaries }, [0.1, 1], 1e-9);
 assert_close(vacuum[0].quality_factor / vacuum[1].quality_factor, 10, 1e-3);

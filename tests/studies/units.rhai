@@ -4,18 +4,17 @@ import "std/devices" as devices;
 
 // A thin film tends to Reynolds' μ L³ / d³ per unit depth; slip and the ends fade as it thins.
 let errors = [20, 80, 320].map(|length| {
-    let mesh = rectangle(#{ width: length, nx: 24, ny: 4, grading: [2.5, 0.5] });
-    let boundaries = #{ top: common::moving([0, 1]), bottom: wall(), left: far_field(), right: far_field() };
-    let flow = solve(mesh, #{ gas: "air", pressure: 1e5, frequency: 1e-3, length: 1e-4, boundaries: boundaries });
+    let device = devices::plate(#{ width: length, size: 0.5 });
+    let flow = solve(device.mesh, #{ gas: "air", pressure: 1e5, frequency: 1e-4, length: 1e-4, boundaries: device.boundaries });
     abs(flow.damping / (18.523e-6 * length^3) - 1)
 });
 print(`Reynolds film: ${errors.map(|error| format(error, 2))}`);
-assert(errors[2] < errors[0] && errors[2] < 0.01);
+assert(errors[2] < errors[1] / 3 && errors[1] < errors[0] / 3 && errors[2] < 0.02);
 
 // In high vacuum the damping is that of free molecules, in proportion to the pressure.
 let open = #{ gas: "argon", temperature: 350, frequency: 1e4, length: 2e-6, depth: 5e-5, boundaries: #{ inner: common::moving([1, 0]), outer: far_field() } };
 let speed = sqrt(2 * 8.314462618 * 350 / 0.039948);
-let ring = annulus(#{ across: 2 });
+let ring = annulus(#{ around: 128, across: 2 });
 for pressure in [0.01, 1] {
     let flow = solve(ring, open + #{ pressure: pressure });
     let damping = sqrt(PI) * (3 + PI / 2) * pressure * 2e-6 * 5e-5 / speed;

@@ -104,7 +104,7 @@ impl Figure {
                 // The bitmap's own thick lines grow spikes at sharp bends.
                 (Mark::Line { points, colour, width }, Format::Png) => {
                     points.windows(2).try_for_each(|ends| {
-                        let half = ((width * zoom - 1.0) / 2.0).max(0.0);
+                        let half = ((width * zoom - 1.0) / 2.0).max(0.6);
                         let aside =
                             left_of(ends[1] - ends[0]).try_normalize(0.0).unwrap_or_default()
                                 * (half / zoom);

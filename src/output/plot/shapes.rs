@@ -32,7 +32,7 @@ pub fn mesh_figure(mesh: &Mesh, view: &View) -> Result<Figure> {
         key,
         |figure, axes| {
             for [a, b] in mesh.cells().iter().flat_map(|cell| cell.sides()).filter(|[a, b]| a < b) {
-                axes.line(figure, &mesh.ends([a, b]), GREY, 0.5);
+                axes.line(figure, &mesh.ends([a, b]), GREY, 0.7);
             }
             (0..names.len()).for_each(|index| {
                 draw_boundaries(figure, axes, (mesh, &[index]), colour::series(index), 2.4)

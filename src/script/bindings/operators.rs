@@ -9,6 +9,7 @@ use rhai::{Dynamic, Engine, EvalAltResult, FLOAT, INT, ImmutableString, Module, 
 use crate::base::Complex;
 use crate::design::Number;
 use crate::script::arguments::{as_number, from_number};
+use crate::script::compile::keyword;
 use crate::script::display;
 use crate::script::registry::ScriptError;
 
@@ -111,6 +112,9 @@ pub fn register(engine: &mut Engine) {
         });
     }
     let mut constants = Module::new();
-    constants.set_var("I", Complex::I).set_var("PI", std::f64::consts::PI);
+    for (name, value) in [("I", Dynamic::from(Complex::I)), ("PI", std::f64::consts::PI.into())] {
+        constants.set_var(name, value.clone());
+        _ = engine.register_custom_syntax([keyword(name)], false, move |_, _| Ok(value.clone()));
+    }
     engine.register_global_module(constants.into());
 }

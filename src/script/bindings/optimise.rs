@@ -192,7 +192,7 @@ impl Landscape for Parameters<'_> {
             .iter()
             .map(|number| number.value.re)
             .collect();
-        Ok(Sample { point: point.to_vec(), values, gradients: vec![] })
+        Ok(Sample { point: point.to_vec(), values, gradients: vec![], barrier: None })
     }
 }
 

@@ -9,7 +9,7 @@ use std::sync::LazyLock;
 
 use nalgebra::{Matrix4, SMatrix};
 
-use super::element::{BASIS, DEGREE, ELEMENT, REVERSAL};
+use super::element::{BASIS, DEGREE, ELEMENT, Order, REVERSAL};
 use super::transport::Transport;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::moments::{
@@ -42,13 +42,14 @@ static PENALTY: LazyLock<Matrix4<f64>> = LazyLock::new(|| {
 
 /// The coefficients that all cells share.
 pub struct Equations {
+    order: Order,
     inertia: Complex,
     /// Σₘ Aᵢ[m][n] Aⱼ[m][n′] / rateₘ over stress and heat flux, as (i, j, n, n′, value).
     diffusion: Vec<(usize, usize, usize, usize, Complex)>,
 }
 
 impl Equations {
-    pub fn new(conditions: Conditions, extent: f64) -> Self {
+    pub fn new(conditions: Conditions, extent: f64, order: Order) -> Self {
         let term = |k: usize| {
             let (i, j, n, other) = (k % 2, k / 2 % 2, k / 4 % CONSERVED, k / 4 / CONSERVED);
             let value = (CONSERVED..ALL)
@@ -58,7 +59,7 @@ impl Equations {
         };
         let diffusion =
             (0..4 * CONSERVED * CONSERVED).map(term).filter(|term| term.4 != ZERO).collect();
-        Self { inertia: conditions.inertia(extent), diffusion }
+        Self { order, inertia: conditions.inertia(extent), diffusion }
     }
 
     pub fn assemble(
@@ -68,7 +69,7 @@ impl Equations {
         links: &[Option<Link>; 3],
     ) -> (Square, WeakGradient) {
         let (geometry, element) = (&transport.cells[cell], &*ELEMENT);
-        let (basis, modes) = (transport.order.basis(), transport.order.edge_modes());
+        let (basis, modes) = (self.order.basis(), self.order.edge_modes());
         let mut matrix = Square::zeros(CONSERVED * (basis + 3 * modes));
         let mut gradient = WeakGradient::default();
         // The block for each pair of basis functions; only a ≥ b is needed.

@@ -182,8 +182,35 @@ impl Iteration<'_> {
             vector::add_scaled(transport.parts_mut(&mut change).relayed, -Complex::ONE, &lapped);
             timings.time(Phase::Synthetic, || synthetic.correct(transport, &mut change));
             vector::add_scaled(transport.parts_mut(&mut change).relayed, Complex::ONE, &lapped);
+            // The correction leaves wall densities alone, and so must the removal of its rounding.
+            let densities = transport.parts(&change).densities.to_vec();
+            self.fix_mass(&mut change, None);
+            transport.parts_mut(&mut change).densities.copy_from_slice(&densities);
         }
         Ok((change, swept))
+    }
+
+    fn fix_mass(&self, x: &mut [Complex], drive: Option<&Drive>) {
+        let Operator { problem, transport, .. } = self.operator;
+        let x = transport.parts_mut(x);
+        let Some(excess) =
+            problem.excess_density(&transport.mesh, drive, |cell| x.moments[cell][0][DENSITY])
+        else {
+            return;
+        };
+        x.moments
+            .iter_mut()
+            .zip(&excess)
+            .for_each(|(moments, excess)| moments[0][DENSITY] -= excess);
+        for (index, edge) in transport.edges.iter().enumerate() {
+            let mean = excess[transport.mesh.boundary_edges()[index].cell];
+            if edge.law.diffuse() > 0.0 {
+                x.densities[index][0] -= mean;
+            }
+            if let Some(relay) = edge.relay {
+                transport.for_each_relayed(relay, 0, |_, _, _, [a, _]| x.relayed[a] -= mean);
+            }
+        }
     }
 }
 
@@ -203,26 +230,7 @@ impl FixedPoint for Iteration<'_> {
     }
 
     fn normalise(&self, x: &mut [Complex]) {
-        let Operator { problem, transport, .. } = self.operator;
-        let x = transport.parts_mut(x);
-        let Some(excess) =
-            problem.excess_density(&transport.mesh, |cell| x.moments[cell][0][DENSITY])
-        else {
-            return;
-        };
-        x.moments
-            .iter_mut()
-            .zip(&excess)
-            .for_each(|(moments, excess)| moments[0][DENSITY] -= excess);
-        for (index, edge) in transport.edges.iter().enumerate() {
-            let mean = excess[transport.mesh.boundary_edges()[index].cell];
-            if edge.law.diffuse() > 0.0 {
-                x.densities[index][0] -= mean;
-            }
-            if let Some(relay) = edge.relay {
-                transport.for_each_relayed(relay, 0, |_, _, _, [a, _]| x.relayed[a] -= mean);
-            }
-        }
+        self.fix_mass(x, Some(self.drive));
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::OnceLock;
 
 use rayon::prelude::*;
 
-use super::element::{BASIS, DEGREE, ELEMENT};
+use super::element::{BASIS, DEGREE, ELEMENT, Order};
 use super::local::{Equations, Link, SCALARS, WeakGradient};
 use super::transport::{CellMoments, Iterate, Transport};
 use crate::base::{Complex, Monitor, Result, ZERO};
@@ -14,9 +14,14 @@ use crate::kinetic::{EDGE_MODES, Law};
 use crate::linalg::{Factorisation, FrontMatrix, Graph, Ordering, Panel, Quad, Symmetry};
 use crate::mesh::{Across, Mesh};
 
+/// In cells narrower than this many mean free paths, sweeps damp the quadratic part of the error
+/// themselves, and linear synthetic equations do at a third of the cost.
+const LINEAR_BELOW: f64 = 2.0;
+
 pub struct Synthetic {
     /// The mesh that it was built on.
     pub mesh: Mesh,
+    order: Order,
     links: Vec<[Option<Link>; 3]>,
     /// The two (cell, side) of each global edge.
     sides: Vec<[(usize, usize); 2]>,
@@ -56,7 +61,18 @@ fn interior_edges(transport: &Transport) -> Vec<[(usize, usize); 2]> {
 
 impl Synthetic {
     pub fn new(transport: &Transport, monitor: &dyn Monitor) -> Result<Self> {
-        let equations = Equations::new(transport.conditions, transport.mesh.extent());
+        let widest = transport
+            .mesh
+            .cells()
+            .iter()
+            .map(|cell| cell.longest_side(transport.mesh.nodes()))
+            .fold(0.0, f64::max);
+        let order = if transport.conditions.delta * widest < LINEAR_BELOW {
+            Order::Linear
+        } else {
+            transport.order
+        };
+        let equations = Equations::new(transport.conditions, transport.mesh.extent(), order);
         let sides = interior_edges(transport);
         let mut links = vec![[None; 3]; transport.cells.len()];
         for (edge, pair) in sides.iter().enumerate() {
@@ -71,8 +87,7 @@ impl Synthetic {
             .collect();
         let ordering = Ordering::of(graph)?;
 
-        let (own, block) =
-            (CONSERVED * transport.order.basis(), CONSERVED * transport.order.edge_modes());
+        let (own, block) = (CONSERVED * order.basis(), CONSERVED * order.edge_modes());
         let cells: Vec<OnceLock<Condensed>> = links.iter().map(|_| OnceLock::new()).collect();
         let condense = |cell: usize| -> Result<_> {
             let (mut matrix, gradient) = equations.assemble(transport, cell, &links[cell]);
@@ -108,12 +123,12 @@ impl Synthetic {
         (0..cells.len())
             .filter(|&cell| cells[cell].get().is_none())
             .try_for_each(|lone| condense(lone).map(drop))?;
-        Ok(Self { mesh: transport.mesh.clone(), links, sides, cells, traces })
+        Ok(Self { mesh: transport.mesh.clone(), order, links, sides, cells, traces })
     }
 
     /// Turns the change that a sweep made into the whole update.
     pub fn correct(&self, transport: &Transport, change: &mut [Complex]) {
-        let (own, block) = (transport.order.basis(), transport.order.edge_modes());
+        let (own, block) = (self.order.basis(), self.order.edge_modes());
         let (size, residual) = (own + 3 * block, transport.parts(change));
         let forward = |cell: usize| {
             let mut local = self.right_side(transport, cell, residual);
@@ -143,7 +158,8 @@ impl Synthetic {
             self.add_correction(transport, cell, local, moments);
         });
         if !transport.relays.is_empty() {
-            transport.add_relayed(&arriving_correction(transport, &locals), update.relayed);
+            transport
+                .add_relayed(&arriving_correction(transport, self.order, &locals), update.relayed);
         }
     }
 
@@ -154,7 +170,7 @@ impl Synthetic {
 
     fn right_side(&self, transport: &Transport, cell: usize, residual: Iterate) -> Local {
         let mut local = Local::default();
-        let (change, basis) = (&residual.moments[cell], transport.order.basis());
+        let (change, basis) = (&residual.moments[cell], self.order.basis());
         let collisions = transport.conditions.delta * transport.cells[cell].area;
         for (a, change) in change.iter().enumerate().take(basis) {
             local[a] = signed(|n| change[n] * collisions);
@@ -172,7 +188,7 @@ impl Synthetic {
         }
         for (side, across) in transport.mesh.across(cell).iter().enumerate() {
             let Across::Boundary(edge) = *across else { continue };
-            for mode in 0..transport.order.edge_modes() {
+            for mode in 0..self.order.edge_modes() {
                 let inflow = inflow_residual(transport, edge, mode, residual);
                 for a in (0..basis).filter(|&a| DEGREE[a] >= mode) {
                     local[a].add(&signed(|n| inflow[n] * ELEMENT.trace[side][mode][a]));
@@ -193,7 +209,7 @@ impl Synthetic {
         let conductivity = conduction()
             / (transport.conditions.relaxation(HEAT_FLUX[0]) * transport.cells[cell].area);
         let amplification = 1.0 + self.heat_gain(transport);
-        for (a, moments) in moments.iter_mut().enumerate().take(transport.order.basis()) {
+        for (a, moments) in moments.iter_mut().enumerate().take(self.order.basis()) {
             (0..CONSERVED).for_each(|n| moments[n] += local[a].get(n));
             for (gradient, q) in gradient.iter().zip(HEAT_FLUX) {
                 let slope: Complex =
@@ -234,14 +250,13 @@ fn inflow_residual(
 }
 
 /// The equilibrium of the correction, as it arrives at the relays.
-fn arriving_correction(transport: &Transport, locals: &[Local]) -> Vec<Complex> {
+fn arriving_correction(transport: &Transport, order: Order, locals: &[Local]) -> Vec<Complex> {
     let mut arriving = vec![ZERO; transport.relayed_len()];
     for (relay, index) in transport.relays.iter().map(|relay| relay.edge).enumerate() {
         let edge = &transport.mesh.boundary_edges()[index];
         for mode in 0..EDGE_MODES {
             let trace = |n: usize| -> Complex {
-                let terms =
-                    ELEMENT.trace[edge.side][mode].iter().enumerate().take(transport.order.basis());
+                let terms = ELEMENT.trace[edge.side][mode].iter().enumerate().take(order.basis());
                 terms.map(|(a, trace)| locals[edge.cell][a].get(n) * trace).sum()
             };
             let state: [Complex; CONSERVED] = std::array::from_fn(trace);

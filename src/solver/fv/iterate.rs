@@ -69,6 +69,7 @@ impl<'a, V: Lanes> Iteration<'a, V> {
             };
             let corrections = problem.timings.time(Phase::Synthetic, || synthetic.map(correct));
             let residual = self.accept(
+                drive,
                 &sums,
                 corrections.unwrap_or_else(|| vec![Conserved::default(); sums.len()]),
             );
@@ -114,11 +115,13 @@ impl<'a, V: Lanes> Iteration<'a, V> {
     }
 
     /// Takes the corrected moments, and returns the relative change of ρ, u and τ.
-    fn accept(&mut self, sums: &[Sums], mut corrections: Vec<Conserved>) -> f64 {
+    fn accept(&mut self, drive: &Drive, sums: &[Sums], mut corrections: Vec<Conserved>) -> f64 {
         let (operator, grid) = (self.operator, &self.operator.grid);
-        if let Some(excess) = operator.problem.excess_density(&operator.problem.mesh, |cell| {
-            sums[cell][DENSITY] + corrections[cell][DENSITY]
-        }) {
+        if let Some(excess) =
+            operator.problem.excess_density(&operator.problem.mesh, Some(drive), |cell| {
+                sums[cell][DENSITY] + corrections[cell][DENSITY]
+            })
+        {
             corrections
                 .iter_mut()
                 .zip(excess)

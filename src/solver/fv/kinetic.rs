@@ -3,12 +3,12 @@
 //! The first-order upwind flux is implicit, and solved by symmetric Gauss–Seidel passes. The
 //! second-order part and the wall inflow lag by one iteration.
 
-use super::grid::{Grid, Volume};
+use super::grid::{Grid, Side, Volume};
 use super::velocities::{BLOCK, Node, upwind_order};
 use crate::base::Complex;
 use crate::kinetic::Conditions;
 use crate::kinetic::moments::{ALL, CARRIED, CONSERVED};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Lanes, prefetch};
 use crate::mesh::{Across, Point};
 
 /// Forward, backward and forward again, in the block's upwind order.
@@ -216,9 +216,23 @@ impl<V: Lanes> Block<V> {
 
     #[inline(always)]
     fn relax(&mut self, grid: &Grid, conditions: Conditions, right: &[Pair<V>], backward: bool) {
-        for position in 0..self.order.len() {
-            let cell = self.order[if backward { self.order.len() - 1 - position } else { position }]
-                as usize;
+        let (order, last) = (&self.order, self.order.len() - 1);
+        let cell_at = |position: usize| {
+            order[if backward { last.saturating_sub(position) } else { position.min(last) }]
+                as usize
+        };
+        for position in 0..order.len() {
+            // The upwind order jumps about in memory, so fetch in stages what lies ahead.
+            let (cell, near, next) =
+                (cell_at(position), cell_at(position + 3), cell_at(position + 6));
+            prefetch(&grid.cells[cell_at(position + 12)]);
+            prefetch(grid.cells[next].sides.as_ptr().cast::<[Side; 4]>());
+            for g in 0..Self::GROUPS {
+                prefetch(&right[next * Self::GROUPS + g]);
+                for other in grid.cells[near].sides.iter().filter_map(|side| side.across.cell()) {
+                    prefetch(&self.h[other * Self::GROUPS + g]);
+                }
+            }
             let volume = &grid.cells[cell];
             for (g, group) in self.groups[..Self::GROUPS].iter().enumerate() {
                 let (mut sum, mut diagonal) = (

@@ -1,0 +1,2 @@
+let values = [];
+values.pad(1000000000, 0);

@@ -1,0 +1,2 @@
+let values = [1, 2];
+values.map(|x| x / values[0]);

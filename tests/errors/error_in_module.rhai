@@ -1,0 +1,4 @@
+import "with/small" as small;
+small::apply(|x| {
+    x + missing
+});

@@ -1,0 +1,1 @@
+import "with/hen" as hen;

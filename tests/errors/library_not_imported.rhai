@@ -1,0 +1,1 @@
+logarithmic(1, 10, 3);

@@ -1,0 +1,1 @@
+annulus(#{ around: 1e6, across: 1e6 });

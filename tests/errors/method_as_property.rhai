@@ -1,0 +1,1 @@
+annulus().refine;

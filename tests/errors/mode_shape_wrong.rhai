@@ -1,0 +1,2 @@
+import "with/small" as small;
+solve(small::mesh(), small::setup() + #{ boundaries: #{ inner: wall(#{ velocity: |x, y| x }), outer: wall() } });

@@ -1,0 +1,1 @@
+ranges::linear(1, 10, 3);

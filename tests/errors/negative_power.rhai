@@ -1,0 +1,2 @@
+let x = 3;
+print(exp(-x^2));

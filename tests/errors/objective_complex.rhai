@@ -1,0 +1,5 @@
+import "with/small" as small;
+let design = ffd(small::mesh(), #{ boundary: "inner", points: 2 });
+optimize(design, #{
+    objective: |shape| solve(shape, small::setup()).force,
+});

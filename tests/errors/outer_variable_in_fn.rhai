@@ -1,0 +1,3 @@
+let delta = 10;
+fn doubled() { 2 * delta }
+doubled();

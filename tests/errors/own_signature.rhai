@@ -1,0 +1,2 @@
+fn twice(x) { 2 * x }
+twice(1, 2);

@@ -1,0 +1,4 @@
+sweep([1, -2, 3], |gap| {
+    assert(gap > 0, "the gap must be positive");
+    gap
+});

@@ -1,0 +1,2 @@
+let setup = #{ delta: 1 };
+print(setup.detla);

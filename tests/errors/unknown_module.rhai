@@ -1,0 +1,1 @@
+import "std/range" as ranges;

@@ -1,0 +1,2 @@
+let pressure = 1;
+print(presure);

@@ -1,0 +1,1 @@
+write_json("../escape.json", 1);

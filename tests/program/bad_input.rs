@@ -1,0 +1,118 @@
+//! Every function in the reference, with each argument and option made wrong in turn.
+
+use std::fmt::Write;
+
+use crate::Folder;
+
+const PRELUDE: &str = r#"
+let mesh = annulus(#{ around: 8, across: 2 });
+let walls = #{ inner: wall(#{ velocity: [1, 0] }), outer: wall() };
+let setup = #{ pressure: 1e4, frequency: 1e6, length: 1e-6, boundaries: walls, velocities: polar(#{ speeds: 4, directions: 8 }) };
+let flow = solve(mesh, setup);
+let region = rect(#{ x: [0, 1], y: [0, 1] });
+let design = ffd(mesh, #{ boundary: "inner", points: 2 });
+let rows = [#{ a: 1, b: 2 }];
+let area = |shape| shape.area;
+write_mesh("in.msh", mesh); write_csv("in.csv", rows); write_json("in.json", 1);
+write_outline("in-outline.csv", mesh, "inner"); save_design("in-design.json", design);
+"#;
+
+/// Wrong wherever a finite number, a name or a map is wanted; the rest only may be.
+const ALWAYS_WRONG: [&str; 3] = ["0 / 0", "1 / 0", "wall()"];
+const SUSPECT: [&str; 18] = [
+    "()", "-1", "0", "1e300", "-1e300", "1e-300", "9223372036854775807", "I", "\"\"", "\"?\"", "[]", "[0 / 0, 1]", "[1e300, -1e300]", "[0, 0]", "[[]]", "#{}", "|| 1", "true",
+];
+
+/// A value that is right for this argument, from its name.
+fn good(function: &str, argument: &str) -> &'static str {
+    match (function, argument) {
+        ("read_mesh", "path") => "\"out/in.msh\"",
+        ("read_csv", "path") => "\"out/in.csv\"",
+        ("read_json", "path") => "\"out/in.json\"",
+        ("read_outline", "path") => "\"out/in-outline.csv\"",
+        ("load_design", "path") => "\"out/in-design.json\"",
+        ("write_outline", "path") => "\"a.dxf\"",
+        ("animate", "path") => "\"a.gif\"",
+        (_, "path") => "\"a.svg\"",
+        ("rect", "options") => "#{ x: [0, 1], y: [0, 1] }",
+        ("ellipse", "options") => "#{ radii: [1, 2] }",
+        ("ffd", "options") => "#{ boundary: \"inner\", points: 2 }",
+        ("optimize", "options") => "#{ objective: area, max_evaluations: 3, verify: false }",
+        ("gas", "options") => "#{ molar_mass: 0.02, viscosity: 1e-5 }",
+        ("spectral_radius", "options") => "#{ delta: 1 }",
+        ("plot", "options") => "#{ x: \"a\", y: \"b\", width: 200 }",
+        ("animate", "options") => "#{ frames: 2, width: 200 }",
+        ("triangulate", "options") => "#{ size: 0.5 }",
+        ("devices::cylinder", _) => "#{ around: 8, across: 2 }",
+        (name, "options") if name.starts_with("plot_") => "#{ width: 200 }",
+        (_, "options" | "given" | "defaults") => "#{}",
+        ("sweep", "f") | ("find_root", "f") => "|x| x - 0.5",
+        ("polygon", "names") => "[\"a\", \"b\", \"c\"]",
+        ("periodic", _) | (_, "names" | "wall" | "word") => "\"inner\"",
+        (_, "f" | "objective") => "area",
+        (_, "functions") => "[area]",
+        (_, "mesh" | "initial" | "optimised") => "mesh",
+        (_, "flow" | "subject") => "flow",
+        (_, "region" | "other") => "region",
+        (_, "design") => "design",
+        (_, "setup") => "setup",
+        (_, "rows" | "data" | "items") => "rows",
+        (_, "modes") => "[#{ inner: [1, 0] }]",
+        ("studies::forces", "cases") => "[#{}]",
+        (_, "cases" | "weights" | "pressures") => "[1]",
+        (_, "points") => "[[0, 0], [1, 0], [0, 1]]",
+        ("with_variables", "values") => "design.variables",
+        (_, "which") => "|x, y| true",
+        (_, "coordinate") => "\"x\"",
+        (_, "field") => "\"ux\"",
+        (_, "name" | "title" | "message" | "kind") => "\"text\"",
+        (_, "choices") => "[\"inner\"]",
+        (_, "condition") => "true",
+        (_, "axes") => "#{ a: [1] }",
+        (name, "from" | "to") if name.starts_with("ranges") => "1",
+        (_, "from" | "to" | "point" | "direction" | "about" | "offset" | "step" | "interval" | "xs" | "ys" | "size" | "values") => "[0, 2]",
+        (_, "count") => "2",
+        _ => "1",
+    }
+}
+
+struct Function<'a> {
+    name: &'a str,
+    arguments: Vec<&'a str>,
+    keys: Vec<&'a str>,
+}
+
+fn functions(reference: &str) -> impl Iterator<Item = Function<'_>> {
+    reference.split("\n### `").skip(1).filter_map(|section| {
+        let (path, rest) = section.lines().next()?.split_once('(')?;
+        let (receiver, name) = path.split_once('.').map_or((None, path), |(receiver, name)| (Some(receiver), name));
+        let arguments = rest.split(')').next()?.split(", ").filter(|name| !name.is_empty()).map(|name| name.trim_end_matches('?'));
+        let keys = section.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+        Some(Function { name, arguments: receiver.into_iter().chain(arguments).collect(), keys })
+    })
+}
+
+#[test]
+fn wrong_values_give_errors_never_panics_or_hangs() {
+    let folder = Folder::new();
+    let reference = folder.run(&["doc", "--markdown"]).ok();
+    let imports = ["constraints", "devices", "objectives", "options", "ranges", "studies"].map(|name| format!("import \"std/{name}\" as {name};\n"));
+    let (mut script, mut calls) = (imports.concat() + PRELUDE, 0);
+    for Function { name, arguments, keys } in functions(&reference) {
+        let good: Vec<&str> = arguments.iter().map(|argument| good(name, argument)).collect();
+        _ = writeln!(script, "{name}({});", good.join(", "));
+        for wrong in ALWAYS_WRONG.into_iter().chain(SUSPECT) {
+            let as_argument = (0..good.len()).map(|index| (index, wrong.to_owned(), false));
+            let as_option = keys.iter().map(|key| (good.len() - 1, format!("{} + #{{ {key}: {wrong} }}", good[good.len() - 1]), ALWAYS_WRONG.contains(&wrong)));
+            for (index, value, must_fail) in as_argument.chain(as_option) {
+                let call = format!("{name}({})", [&good[..index], &[&value], &good[index + 1..]].concat().join(", "));
+                _ = writeln!(script, "failed = \"\"; try {{ {call}; }} catch (error) {{ failed = `!${{error}}`; }} judge(failed, {must_fail});");
+                calls += 1;
+            }
+        }
+    }
+    let judge = "let failed = \"\";\nfn judge(failed, must_fail) { assert(!failed.contains(\"internal error\") && (failed != \"\" || !must_fail), failed); }\n";
+    let run = folder.write("all.rhai", format!("{judge}{script}")).run(&["run", "all.rhai", "--timeout", "600"]);
+    let errors: Vec<_> = run.err.lines().filter(|line| !line.starts_with("warning")).collect();
+    assert!(run.status == Some(0) && errors.is_empty() && calls > 8000, "{calls} calls: {}", errors.join("\n"));
+}

@@ -1,0 +1,136 @@
+//! Files in and out: as people save them, damaged, and where they must not go.
+
+use crate::{Folder, SMALL};
+
+fn utf16(text: &str) -> Vec<u8> {
+    format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect()
+}
+
+#[test]
+fn cases_read_the_same_however_they_are_saved() {
+    let folder = Folder::new();
+    let read = |bytes: &[u8]| folder.write("a.csv", bytes).eval("read_csv(\"a.csv\")");
+    let clean = "delta,gas\n0.5,air\n1250,argon\n";
+    let expected = "[#{ delta: 0.5, gas: \"air\" }, #{ delta: 1250, gas: \"argon\" }]\n";
+    for text in [
+        clean,
+        "\u{FEFF}delta,gas\r\n0.5,air\r\n1250,argon",
+        "delta;gas\n0,5;air\n1250;argon\n",
+        "sep=;\ndelta;gas\n0,5;air\n1250;argon\n",
+        "delta\tgas\n5e-1\tair\n1250\targon\n",
+        "Cases of May;\n;\n\ndelta;gas;\n0,5;air;\n;;\n1250;argon;\n",
+        "\"delta\", \"gas\"\n\"0,5\", air\n 1250 , argon\n",
+    ] {
+        assert_eq!(read(text.as_bytes()).ok(), expected, "{text}");
+    }
+    assert_eq!(read(&utf16(clean)).ok(), expected);
+    read(b"delta;gas\n1.250;air\n").fails(1, "line 2: the decimal mark in `1.250` is ambiguous");
+    read(b"delta\n0,5\n1,5\n").fails(1, "line 2");
+    read(b"a;b\n0.5;1,5\n").fails(1, "decimal mark");
+    read(b"1,2\n3,4\n").fails(1, "names the columns");
+    read(b"gap,name\n1,\xB5m\n").fails(1, "line 2 is not valid UTF-8");
+    read(b"delta,gas\nPa,-\n1,air\n").fails(1, "header_line");
+}
+
+#[test]
+fn outlines_read_the_same_however_they_are_saved() {
+    let folder = Folder::new();
+    let area = |bytes: &[u8]| folder.write("a.csv", bytes).eval("read_outline(\"a.csv\").area");
+    for bytes in [
+        b"0,0\n1.5,0\n0,2\n".to_vec(),
+        b"Outline\n\nx [\xB5m];y [\xB5m]\r\n0;0\r\n1,5;0\r\n;\r\n0;2\r\n0;0\r\n".to_vec(),
+        b"n,y,x\n1,0,0\n2,0,1.5\n3,2,0\n".to_vec(),
+        b"0 0\n1.5   0\n0 2\n".to_vec(),
+        utf16("x\ty\n0\t0\n1,5\t0\n0\t2\n"),
+    ] {
+        assert_eq!(area(&bytes).ok(), "1.5\n");
+    }
+    area(b"0,0\n1,5,0\n0,2\n").fails(1, "line 2");
+    area(b"0,0\n1,O\n0,2\n").fails(1, "line 2: `O` is not a number");
+}
+
+#[test]
+fn damaged_meshes_are_refused_with_the_cause() {
+    let folder = Folder::new();
+    let mesh = |nodes: &str, elements: &str| {
+        let [n, e] = [nodes, elements].map(|lines| lines.lines().count());
+        format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{n}\n{nodes}\n$EndNodes\n$Elements\n{e}\n{elements}\n$EndElements\n")
+    };
+    let nodes = "1 0 0 0\n2 4 0 0\n3 0 4 0\n4 1 1 0\n5 2 1 0\n6 1 2 0\n7 2 0 0\n8 5 5 0";
+    let good = mesh(nodes, "1 2 0 1 2 3\n2 1 2 7 1 1 2");
+    assert_eq!(folder.write("a.msh", &good).eval("read_mesh(\"a.msh\").boundaries").ok(), "[\"group_7\", \"unnamed\"]\n");
+    for (text, cause) in [
+        (good[..good.len() - 20].to_owned(), "line 18, in $Elements: the file ends too early"),
+        (good.replace("2.2", "3.0"), "version 3.0 is not supported"),
+        (good.replace("$Nodes\n8", "$Nodes\n99999999999"), "99999999999 entries are announced"),
+        (mesh(nodes, "1 1 2 7 1 1 2"), "add a Physical Surface"),
+        (mesh(nodes, "1 4 0 1 2 3 4"), "3D mesh"),
+        (mesh(nodes, "1 2 0 1 2 9"), "node 9"),
+        (mesh(nodes, "1 2 0 1 7 2"), "the cell at (2, 0) has no area"),
+        (mesh(nodes, "1 2 0 1 2 3\n2 2 0 1 2 4"), "cells overlap at the edge from (0, 0) to (4, 0)"),
+        (mesh(nodes, "1 2 0 1 2 3\n2 2 0 4 5 6"), "cells overlap at (1.3333, 1.3333)"),
+        (mesh(nodes, "1 2 0 1 2 3\n2 2 0 4 5 8"), "the boundary crosses itself"),
+        ("NDIME= 2\nNELEM= 2\n5 0 1 2\n".into(), "line 3: the file ends too early"),
+    ] {
+        folder.write("a.msh", text).eval("read_mesh(\"a.msh\")").fails(1, cause);
+    }
+}
+
+#[test]
+#[cfg(unix)]
+fn nothing_is_written_outside_the_output_folder() {
+    let folder = Folder::new();
+    folder.write("precious", "keep").write("out/file", "");
+    std::os::unix::fs::symlink(folder.path(""), folder.path("out/up")).unwrap();
+    std::os::unix::fs::symlink(folder.path("precious"), folder.path("out/link")).unwrap();
+    for name in ["../precious", "a/../../precious", "up/precious", "link", folder.path("precious").to_str().unwrap()] {
+        folder.eval(&format!("write_json(\"{name}\", 1)")).fails(1, "outside the output folder");
+        folder.eval(&format!("sweep([1], |x| x, #{{ checkpoint: \"{name}\" }})")).fails(1, "outside the output folder");
+    }
+    assert_eq!(folder.read("precious"), "keep");
+    folder.eval("write_json(\"file/below\", 1)").fails(1, "cannot create the folder");
+}
+
+/// A limit on the size of files stands in for a full disk.
+#[test]
+#[cfg(unix)]
+fn a_failed_write_leaves_the_old_file_whole() {
+    let folder = Folder::new();
+    folder.write("out/a.msh", "old");
+    let command = ["-c", "trap '' XFSZ; ulimit -f 4; exec \"$0\" eval 'write_mesh(\"a.msh\", annulus())'", crate::BINARY];
+    crate::Run::from(folder.tool("sh", &command).output().unwrap()).fails(1, "cannot write");
+    assert_eq!((folder.read("out/a.msh").as_str(), folder.path("out").read_dir().unwrap().count()), ("old", 1));
+}
+
+#[test]
+fn users_text_stays_text() {
+    let folder = Folder::new();
+    let code = r#"let text = "<script>&\x01\"";
+        let picture = plot("a.svg", #{ x: [1, 2], y: [1, 2], label: text }, #{ title: text, x_label: text });
+        write_report("a.html", text, [text, #{ heading: text }, [#{ "<b>": text }], #{ picture: picture, caption: text }]);
+        write_csv("a.csv", [#{ "=a": "=1+1", b: "@x", c: -1 }]);"#;
+    folder.eval(code).ok();
+    for page in ["out/a.svg", "out/a.html"].map(|name| folder.read(name)) {
+        assert!(page.contains("&lt;script&gt;&amp;") && !page.contains("<script") && !page.contains("<b>") && !page.contains('\x01'));
+    }
+    assert_eq!(folder.read("out/a.csv"), "'=a,b,c\n'=1+1,'@x,-1\n");
+}
+
+#[test]
+fn awkward_data_plot_or_fail_cleanly() {
+    let folder = Folder::new();
+    let plot = |values: &str, log: &str| {
+        folder.run(&["eval", &format!("plot(\"a.svg\", #{{ x: {values}, y: {values} }}, #{{ log: {log} }})"), "--timeout", "60"])
+    };
+    for values in ["[5]", "[3, 3]", "[1, 1 + 1e-15]", "[1e-300, 2e-300]", "[1e-200, 1e200]", "[1e15, 1e15 + 1e6]", "[0, 1, 0 / 0, 1 / 0, 2]"] {
+        for log in ["()", "\"xy\""] {
+            plot(values, log).ok();
+            assert!(folder.read("out/a.svg").matches("<text").count() >= 6, "{values} {log}");
+        }
+    }
+    plot("[0, 1]", "\"y\"").fails(0, "1 of 2 points are left out");
+    plot("[]", "()").fails(1, "no points");
+    plot("[0 / 0]", "()").fails(1, "no point can be drawn");
+    plot("[-1e308, 1e308]", "()").fails(1, "beyond 1e300");
+    folder.eval(&format!("{SMALL} plot_field(\"a.png\", solve(mesh, setup), \"ux\", #{{ x: [9, 10], y: [9, 10] }})")).fails(1, "no gas");
+}

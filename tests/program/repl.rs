@@ -1,0 +1,60 @@
+//! The prompt, through a pseudo-terminal.
+
+use rexpect::session::{Options, PtySession, spawn_with_options};
+
+use crate::{BINARY, Folder, SMALL, assert_same_numbers};
+
+fn start(folder: &Folder) -> PtySession {
+    let mut command = folder.tool(BINARY, &[]);
+    command.env("TERM", "xterm").env("NO_COLOR", "1");
+    let mut terminal = spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap();
+    terminal.exp_string("kg> ").unwrap();
+    terminal
+}
+
+/// Types, and returns what appears up to the next empty prompt.
+fn enter(terminal: &mut PtySession, keys: &str) -> String {
+    terminal.send(&format!("{keys}\r")).unwrap();
+    terminal.flush().unwrap();
+    // The editor turns bracketed paste off when it hands a line over, and on for the next.
+    terminal.exp_string("\x1b[?2004l").unwrap();
+    let output = terminal.exp_string("\x1b[?2004h").unwrap();
+    terminal.exp_string("kg> ").unwrap();
+    output.trim().to_owned()
+}
+
+#[test]
+fn a_session_from_help_to_a_saved_script() {
+    let folder = Folder::new();
+    let terminal = &mut start(&folder);
+    assert!(enter(terminal, "help").contains("optimize(design"));
+    assert!(enter(terminal, "help solve").contains("strouhal"));
+    SMALL.lines().for_each(|line| assert_eq!(enter(terminal, line), ""));
+    assert_eq!(enter(terminal, "fn twice(x) {\r2 * x\r}"), "");
+    assert!(enter(terminal, "annu\t#{ arou\t8 })").contains("mesh of 80 cells"));
+    assert_eq!(enter(terminal, "let flow = solve(me\t, setup)"), "");
+    assert!(enter(terminal, "flow.forse").contains("did you mean `force`"));
+    assert_eq!(enter(terminal, "flow.conv\t"), "true");
+
+    terminal.send_line("solve(mesh, setup + #{ delta: 1e4, method: \"cis\", max_iterations: 1e9 })").unwrap();
+    terminal.exp_string("residual").unwrap();
+    terminal.send_control('c').unwrap();
+    terminal.exp_string("interrupted").unwrap();
+    terminal.exp_string("kg> ").unwrap();
+
+    enter(terminal, "flow.force");
+    let result = enter(terminal, "twice(ans)");
+    assert!(enter(terminal, "vars").contains("fn twice(x)"));
+    assert!(enter(terminal, "save study.rhai").contains("saved"));
+    assert_same_numbers(folder.run(&["run", "out/study.rhai"]).ok().lines().last().unwrap(), &result, 0.0);
+
+    enter(terminal, "reset");
+    assert!(enter(terminal, "flow").contains("unknown variable"));
+    enter(terminal, "load ou\tst\t");
+    assert_eq!(enter(terminal, "twice(flow.force)"), result);
+    terminal.send_line("quit").unwrap();
+    terminal.exp_eof().unwrap();
+
+    assert_eq!(enter(&mut start(&folder), "\x12flow.conv\x05\x011 + 1 // "), "2");
+    assert!(folder.read("kgscript/history").contains("1 + 1 // flow.converged"));
+}
