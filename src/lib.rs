@@ -19,6 +19,8 @@ mod api;
 mod base;
 mod cli;
 mod design;
+#[cfg(test)]
+mod fuzz;
 mod kinetic;
 mod linalg;
 mod mesh;

@@ -70,13 +70,13 @@ impl Springs {
     }
 }
 
-/// Each edge is a spring of cot(opposite angle) / (cell size). The cotangent leaves smooth fields
-/// undistorted, and the size shields the small cells at walls and corners.
+/// Each edge is a spring of cot(opposite angle) / (cell area). The cotangent leaves smooth fields
+/// undistorted, and the area shields the small cells at walls and corners.
 fn stiffness(mesh: &Mesh) -> CsMat<f64> {
     let nodes = mesh.nodes();
     let mut springs = TriMat::new((2 * nodes.len(), 2 * nodes.len()));
     for triangle in mesh.cells().iter().flat_map(|cell| cell.triangles()) {
-        let scale = triangle.area(nodes).powf(-1.0-std::env::var("SP").map_or(1.0,|x|x.parse().unwrap()));
+        let scale = triangle.area(nodes).powi(-2);
         for (side, [a, b]) in triangle.sides().enumerate() {
             let apex = nodes[triangle.corners()[(side + 2) % 3]];
             let spring = scale * (nodes[a] - apex).dot(&(nodes[b] - apex));

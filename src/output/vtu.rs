@@ -74,8 +74,8 @@ pub fn of_fields(fields: &Fields) -> String {
         .map(|k| (QUADRATIC_TRIANGLE, (6 * k..6 * k + 6).collect()))
         .collect();
     let (values, mut data): (&[Values], _) = (fields.cells.as_flattened(), String::new());
-    let parts: [(&str, fn(Complex) -> f64); 2] = [("re", |z| z.re), ("im", |z| z.im)];
-    for (suffix, part) in parts {
+    for (suffix, index) in [("re", 0), ("im", 1)] {
+        let part = |z: Complex| [z.re, z.im][index];
         for (name, first) in [("velocity", 1), ("heat_flux", 4)] {
             let vectors = values
                 .iter()

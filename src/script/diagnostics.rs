@@ -6,9 +6,9 @@ use ariadne::{Config, Label, Report, ReportKind};
 use rhai::{EvalAltResult, Position};
 
 use super::compile::public;
-use super::console::{Stop, is_colourful};
+use super::console::{Stop, is_colourful, lock};
 use super::help::Manual;
-use super::hints::{Explanation, explain};
+use super::hints::{Explanation, explain, racing_receiver};
 use super::host::Host;
 use super::sources::Place;
 
@@ -51,7 +51,10 @@ pub fn report(error: &EvalAltResult, stop: Option<Stop>, host: &Host, manual: &M
     let (cause, frames) = unwind(error);
     let frames: Vec<(String, Place)> =
         frames.into_iter().filter_map(|(frame, at)| Some((frame, host.locate(at)?))).collect();
-    let own_place = host.locate(cause.position());
+    let own_place = match cause {
+        EvalAltResult::ErrorDataRace(..) => lock(&host.sources).find(racing_receiver),
+        _ => host.locate(cause.position()),
+    };
     let place = own_place.as_ref().or(frames.first().map(|frame| &frame.1));
     let in_function = frames.first().is_some_and(|frame| frame.0.starts_with("in `"));
     let Explanation { message, hints } = explain(cause, stop, place, in_function, host, manual);

@@ -6,13 +6,11 @@ use rhai::{Dynamic, Engine, FnPtr};
 
 use super::bindings::{FlowValue, Velocities};
 use super::callback::MAX_NESTING;
-use super::host::digest;
 use crate::base::Complex;
 use crate::base::text::significant;
 use crate::design::{Design, Number, Shape};
-use crate::kinetic::{Boundary, Gas, Motion};
+use crate::kinetic::{Boundary, Gas};
 use crate::mesh::geometry::Region;
-use crate::mesh::{Mesh, Point};
 use crate::output::Datum;
 
 /// Longer arrays are cut short in brief.
@@ -225,16 +223,10 @@ pub fn brief_text(value: &Dynamic) -> String {
     value.flatten_clone().into_string().unwrap_or_else(|_| brief(value))
 }
 
-/// Equal for equal values, from one run to the next.
-pub fn identity(value: &Dynamic) -> String {
-    Style::Identity.show(value, 0)
-}
-
 #[derive(Clone, Copy, PartialEq)]
 enum Style {
     Full,
     Brief,
-    Identity,
 }
 
 impl Style {
@@ -264,9 +256,7 @@ impl Style {
             )
         } else if let Some(function) = value.read_lock::<FnPtr>() {
             let name = if function.is_anonymous() { "closure" } else { function.fn_name() };
-            let captures =
-                function.iter_curry().filter(|_| self == Self::Identity && depth < 8).map(inner);
-            format!("<{name}{}>", captures.collect::<String>())
+            format!("<{name}>")
         } else {
             self.leaf(value, depth)
         }
@@ -278,7 +268,6 @@ impl Style {
             (Ok(real), ..) if rounded => significant(real, 6),
             (Ok(real), ..) => format!("{real:?}"),
             (_, Some(z), _) if rounded => short(*z),
-            (.., Some((_, summary))) if self == Self::Identity => summary + content(value).as_str(),
             (_, None, Some((_, summary))) if depth > 0 && !value.is::<Number>() => {
                 format!("<{summary}>")
             }
@@ -298,49 +287,4 @@ impl Style {
             items.iter().map(|item| format!("  {},\n", item.replace('\n', "\n  "))).collect();
         format!("{}\n{lines}{}", open.trim(), close.trim())
     }
-}
-
-/// A digest of what a summary leaves out.
-fn content(value: &Dynamic) -> String {
-    let of_mesh = |mesh: &Mesh| {
-        format!(
-            "{:?}{:?}",
-            mesh.nodes(),
-            mesh.boundary_edges().iter().map(|edge| edge.label.boundary).collect::<Vec<_>>()
-        )
-    };
-    let probed =
-        |motion: &Motion| [[0.3, 0.7], [-1.9, 2.3]].map(|point| motion.at(Point::from(point)).ok());
-    let text = None
-        .or_else(|| Some(of_mesh(&value.read_lock::<Shape>()?.mesh)))
-        .or_else(|| {
-            value.read_lock::<Design>().map(|design| {
-                format!(
-                    "{:?}{:?}{}",
-                    design.values,
-                    design.limits(),
-                    of_mesh(design.original_mesh())
-                )
-            })
-        })
-        .or_else(|| {
-            Some(format!(
-                "{:?}",
-                value
-                    .read_lock::<Region>()?
-                    .sides()
-                    .map(|side| side.point(0.3))
-                    .collect::<Vec<_>>()
-            ))
-        })
-        .or_else(|| Some(format!("{:?}", value.read_lock::<FlowValue>()?.flow.traction())))
-        .or_else(|| Some(format!("{:?}", *value.read_lock::<Velocities>()?)))
-        .or_else(|| match &*value.read_lock::<Boundary>()? {
-            Boundary::Wall { motion, .. } => Some(format!("{:?}", motion.as_ref().map(probed))),
-            Boundary::FarField(state) => {
-                Some(format!("{:?}", (state.density, state.velocity, state.temperature)))
-            }
-            _ => None,
-        });
-    digest(text.unwrap_or_default().as_bytes())
 }

@@ -46,6 +46,23 @@ fn declared<'a>(text: &'a str, keywords: &[&str]) -> Vec<&'a str> {
         .collect()
 }
 
+/// Where the text has `a.f(|..| .. a ..)`. Rhai reports that data race without a position.
+pub fn racing_receiver(text: &str) -> Option<usize> {
+    let races = |&(_, word, after): &(&str, &str, &str)| {
+        let call = after.strip_prefix('.').and_then(|rest| rest.split_once('('));
+        let Some((_, rest)) = call.filter(|(_, rest)| rest.trim_start().starts_with('|')) else {
+            return false;
+        };
+        let mut depth = 0;
+        let closes = |c: char| {
+            depth += i32::from(c == '(') - i32::from(c == ')');
+            depth < 0
+        };
+        words(rest.split(closes).next().unwrap_or(rest)).any(|(_, other, _)| other == word)
+    };
+    words(text).find(races).map(|(_, word, _)| word.as_ptr() as usize - text.as_ptr() as usize)
+}
+
 pub fn explain(
     error: &EvalAltResult,
     stop: Option<Stop>,

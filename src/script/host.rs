@@ -152,20 +152,16 @@ impl Host {
         Ok(path.display().to_string())
     }
 
-    /// Identifies the study so far: the script, its parameters and the files it read.
+    /// Identifies the study so far: the script, its parameters and the files it read. The
+    /// version is left out, since checkpoints must outlive it.
     pub fn fingerprint(&self, detail: &str) -> String {
         let mut files: Vec<String> = lock(&self.inputs).values().cloned().collect();
         RECORDING.with_borrow(|held| {
             files.extend(held.iter().flat_map(|held| held.inputs.values().cloned()))
         });
-        let study = (
-            env!("CARGO_PKG_VERSION"),
-            &*lock(&self.script),
-            self.parameters.given(),
-            files,
-            detail,
-        );
-        digest(format!("{study:?}").as_bytes())
+        let study =
+            serde_json::json!([*lock(&self.script), self.parameters.given(), files, detail]);
+        digest(study.to_string().as_bytes())
     }
 
     pub fn provenance(&self) -> Provenance {

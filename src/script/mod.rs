@@ -12,6 +12,7 @@ mod engine;
 pub mod help;
 mod hints;
 mod host;
+mod identity;
 mod limits;
 mod modules;
 mod parameters;
@@ -26,3 +27,5 @@ pub use engine::thread_pool;
 pub use host::Settings;
 pub use session::{Failure, Program, Session};
 pub use sweep::Cluster;
+#[cfg(test)]
+pub use sweep::finished_cases;

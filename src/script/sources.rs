@@ -47,6 +47,15 @@ impl Sources {
         })
     }
 
+    /// The place at the byte that `search` finds, in the newest text where it finds one.
+    pub fn find(&self, search: impl Fn(&str) -> Option<usize>) -> Option<Place> {
+        self.0.iter().rev().find_map(|source| {
+            let before = &source.text[..search(&source.text)?];
+            let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+            Some(Place { source: source.clone(), line: before.matches('\n').count() + 1, column })
+        })
+    }
+
     pub fn first_name(&self) -> Option<String> {
         self.0.first().map(|source| source.name.clone())
     }

@@ -1,7 +1,7 @@
 //! Drivers for an affine fixed point x = x + update(x), and the record of their convergence.
 
 use super::Control;
-use crate::base::{Complex, Error, Monitor, Progress, Result, memory};
+use crate::base::{Complex, Error, Monitor, Progress, Result, ensure, memory};
 use crate::linalg::{Gmres, vector};
 
 /// GMRES starts afresh after this many steps.
@@ -57,12 +57,15 @@ impl Convergence {
     ) -> Result<bool> {
         (self.residual, self.converged) = (residual, residual <= control.tol);
         let iterations = self.history.len();
-        let hopeless = iterations > 0 && !residual.is_finite();
-        if self.converged || (iterations < control.max_iterations && !hopeless) {
+        ensure!(
+            iterations == 0 || residual.is_finite(),
+            "the solve diverged after {iterations} iterations; try a mesh with rounder cells"
+        );
+        if self.converged || iterations < control.max_iterations {
             return Ok(self.converged);
         }
         let error = Error::NotConverged { iterations, residual, tol: control.tol };
-        if !control.keep_unconverged || hopeless {
+        if !control.keep_unconverged {
             return Err(error);
         }
         monitor.warn(&error.to_string());

@@ -20,7 +20,24 @@ write_outline("in-outline.csv", mesh, "inner"); save_design("in-design.json", de
 /// Wrong wherever a finite number, a name or a map is wanted; the rest only may be.
 const ALWAYS_WRONG: [&str; 3] = ["0 / 0", "1 / 0", "wall()"];
 const SUSPECT: [&str; 18] = [
-    "()", "-1", "0", "1e300", "-1e300", "1e-300", "9223372036854775807", "I", "\"\"", "\"?\"", "[]", "[0 / 0, 1]", "[1e300, -1e300]", "[0, 0]", "[[]]", "#{}", "|| 1", "true",
+    "()",
+    "-1",
+    "0",
+    "1e300",
+    "-1e300",
+    "1e-300",
+    "9223372036854775807",
+    "I",
+    "\"\"",
+    "\"?\"",
+    "[]",
+    "[0 / 0, 1]",
+    "[1e300, -1e300]",
+    "[0, 0]",
+    "[[]]",
+    "#{}",
+    "|| 1",
+    "true",
 ];
 
 /// A value that is right for this argument, from its name.
@@ -70,7 +87,11 @@ fn good(function: &str, argument: &str) -> &'static str {
         (_, "condition") => "true",
         (_, "axes") => "#{ a: [1] }",
         (name, "from" | "to") if name.starts_with("ranges") => "1",
-        (_, "from" | "to" | "point" | "direction" | "about" | "offset" | "step" | "interval" | "xs" | "ys" | "size" | "values") => "[0, 2]",
+        (
+            _,
+            "from" | "to" | "point" | "direction" | "about" | "offset" | "step" | "interval" | "xs"
+            | "ys" | "size" | "values",
+        ) => "[0, 2]",
         (_, "count") => "2",
         _ => "1",
     }
@@ -85,9 +106,18 @@ struct Function<'a> {
 fn functions(reference: &str) -> impl Iterator<Item = Function<'_>> {
     reference.split("\n### `").skip(1).filter_map(|section| {
         let (path, rest) = section.lines().next()?.split_once('(')?;
-        let (receiver, name) = path.split_once('.').map_or((None, path), |(receiver, name)| (Some(receiver), name));
-        let arguments = rest.split(')').next()?.split(", ").filter(|name| !name.is_empty()).map(|name| name.trim_end_matches('?'));
-        let keys = section.lines().filter_map(|line| line.strip_prefix("| `")?.split('`').next()).collect();
+        let (receiver, name) =
+            path.split_once('.').map_or((None, path), |(receiver, name)| (Some(receiver), name));
+        let arguments = rest
+            .split(')')
+            .next()?
+            .split(", ")
+            .filter(|name| !name.is_empty())
+            .map(|name| name.trim_end_matches('?'));
+        let keys = section
+            .lines()
+            .filter_map(|line| line.strip_prefix("| `")?.split('`').next())
+            .collect();
         Some(Function { name, arguments: receiver.into_iter().chain(arguments).collect(), keys })
     })
 }
@@ -96,23 +126,45 @@ fn functions(reference: &str) -> impl Iterator<Item = Function<'_>> {
 fn wrong_values_give_errors_never_panics_or_hangs() {
     let folder = Folder::new();
     let reference = folder.run(&["doc", "--markdown"]).ok();
-    let imports = ["constraints", "devices", "objectives", "options", "ranges", "studies"].map(|name| format!("import \"std/{name}\" as {name};\n"));
+    let imports = ["constraints", "devices", "objectives", "options", "ranges", "studies"]
+        .map(|name| format!("import \"std/{name}\" as {name};\n"));
     let (mut script, mut calls) = (imports.concat() + PRELUDE, 0);
     for Function { name, arguments, keys } in functions(&reference) {
         let good: Vec<&str> = arguments.iter().map(|argument| good(name, argument)).collect();
         _ = writeln!(script, "{name}({});", good.join(", "));
         for wrong in ALWAYS_WRONG.into_iter().chain(SUSPECT) {
             let as_argument = (0..good.len()).map(|index| (index, wrong.to_owned(), false));
-            let as_option = keys.iter().map(|key| (good.len() - 1, format!("{} + #{{ {key}: {wrong} }}", good[good.len() - 1]), ALWAYS_WRONG.contains(&wrong)));
+            let as_option = keys.iter().map(|key| {
+                (
+                    good.len() - 1,
+                    format!("{} + #{{ {key}: {wrong} }}", good[good.len() - 1]),
+                    ALWAYS_WRONG.contains(&wrong),
+                )
+            });
             for (index, value, must_fail) in as_argument.chain(as_option) {
-                let call = format!("{name}({})", [&good[..index], &[&value], &good[index + 1..]].concat().join(", "));
-                _ = writeln!(script, "failed = \"\"; try {{ {call}; }} catch (error) {{ failed = `!${{error}}`; }} judge(failed, {must_fail});");
+                let call = format!(
+                    "{name}({})",
+                    [&good[..index], &[&value], &good[index + 1..]].concat().join(", ")
+                );
+                _ = writeln!(
+                    script,
+                    "failed = \"\"; try {{ {call}; }} catch (error) {{ failed = `!${{error}}`; }} judge(failed, {must_fail});"
+                );
                 calls += 1;
             }
         }
     }
     let judge = "let failed = \"\";\nfn judge(failed, must_fail) { assert(!failed.contains(\"internal error\") && (failed != \"\" || !must_fail), failed); }\n";
-    let run = folder.write("all.rhai", format!("{judge}{script}")).run(&["run", "all.rhai", "--timeout", "600"]);
+    let run = folder.write("all.rhai", format!("{judge}{script}")).run(&[
+        "run",
+        "all.rhai",
+        "--timeout",
+        "600",
+    ]);
     let errors: Vec<_> = run.err.lines().filter(|line| !line.starts_with("warning")).collect();
-    assert!(run.status == Some(0) && errors.is_empty() && calls > 8000, "{calls} calls: {}", errors.join("\n"));
+    assert!(
+        run.status == Some(0) && errors.is_empty() && calls > 8000,
+        "{calls} calls: {}",
+        errors.join("\n")
+    );
 }

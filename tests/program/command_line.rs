@@ -9,7 +9,10 @@ use crate::{BINARY, Folder, Run, SMALL, wait_until};
 fn statuses_and_streams() {
     let folder = Folder::new();
     assert_eq!(folder.eval("-1 / 4").ok(), "-0.25\n");
-    assert_eq!(folder.write("a.rhai", "print(1); throw \"no\";").run(&["check", "a.rhai"]).ok(), "");
+    assert_eq!(
+        folder.write("a.rhai", "print(1); throw \"no\";").run(&["check", "a.rhai"]).ok(),
+        ""
+    );
     let run = folder.run(&["run", "a.rhai"]);
     assert_eq!(run.out, "1\n");
     run.fails(1, "a.rhai:1");
@@ -23,7 +26,9 @@ fn statuses_and_streams() {
 #[test]
 fn parameters_are_read_as_people_type_them() {
     let folder = Folder::new();
-    let set = |default: &str, text: &str| folder.run(&["eval", &format!("[param(\"p\", {default})]"), "--set", &format!("p={text}")]);
+    let set = |default: &str, text: &str| {
+        folder.run(&["eval", &format!("[param(\"p\", {default})]"), "--set", &format!("p={text}")])
+    };
     for (default, text, value) in [
         ("1", "1e-3", "0.001"),
         ("1", ".5", "0.5"),
@@ -48,27 +53,44 @@ fn parameters_are_read_as_people_type_them() {
 #[test]
 fn scripts_run_in_any_usual_encoding() {
     let (folder, text) = (Folder::new(), "#!/usr/bin/env kgscript\n// δ\nprint(`a\nµ` + 1 / 2);\n");
-    let utf16: Vec<u8> = format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    for bytes in [text.into(), format!("\u{FEFF}{text}").into(), text.replace('\n', "\r\n").into(), text.replace('\n', "\r").into(), utf16] {
+    let utf16: Vec<u8> =
+        format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for bytes in [
+        text.into(),
+        format!("\u{FEFF}{text}").into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        utf16,
+    ] {
         assert_eq!(folder.write("a.rhai", bytes).run(&["run", "a.rhai"]).ok(), "a\nµ0.5\n");
     }
-    folder.write("a.rhai", b"1;\n// \xB5m").run(&["run", "a.rhai"]).fails(1, "line 2 is not valid UTF-8");
+    folder
+        .write("a.rhai", b"1;\n// \xB5m")
+        .run(&["run", "a.rhai"])
+        .fails(1, "line 2 is not valid UTF-8");
 }
 
 #[test]
 fn runaway_scripts_stop_even_inside_try() {
     let folder = Folder::new();
-    folder.run(&["eval", "loop { try { loop {} } catch {} }", "--timeout", "0.2"]).fails(1, "--timeout");
+    folder
+        .run(&["eval", "loop { try { loop {} } catch {} }", "--timeout", "0.2"])
+        .fails(1, "--timeout");
     folder.eval("let a = [1]; loop { a += a; }").fails(1, "past the limit");
     folder.eval("let s = \"x\"; loop { s += s; }").fails(1, "past the limit");
     folder.eval(&format!("{}1{}", "(".repeat(500), ")".repeat(500))).fails(1, "nests more than");
-    assert_eq!(folder.eval("fn depth(n) { if n == 0 { 0 } else { 1 + depth(n - 1) } } depth(150)").ok(), "150\n");
+    assert_eq!(
+        folder.eval("fn depth(n) { if n == 0 { 0 } else { 1 + depth(n - 1) } } depth(150)").ok(),
+        "150\n"
+    );
 }
 
 #[test]
 fn ctrl_c_gives_status_130() {
     let folder = Folder::new();
-    let code = format!("{SMALL} write_json(\"started\", 1); solve(mesh, setup + #{{ delta: 1e4, method: \"cis\", max_iterations: 1e9 }})");
+    let code = format!(
+        "{SMALL} write_json(\"started\", 1); solve(mesh, setup + #{{ delta: 1e4, method: \"cis\", max_iterations: 1e9 }})"
+    );
     let child = folder.tool(BINARY, &["eval", &code]).stderr(Stdio::piped()).spawn().unwrap();
     wait_until(|| folder.path("out/started").exists());
     folder.tool("sh", &["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
@@ -78,7 +100,12 @@ fn ctrl_c_gives_status_130() {
 #[test]
 fn a_closed_pipe_is_no_error() {
     let folder = Folder::new();
-    let mut child = folder.tool(BINARY, &["eval", "loop { print(1); }"]).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = folder
+        .tool(BINARY, &["eval", "loop { print(1); }"])
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     drop(child.stdout.take());
     let run = Run::from(child.wait_with_output().unwrap());
     assert_eq!((run.status, run.err.as_str()), (Some(0), ""));
@@ -89,7 +116,13 @@ fn piped_input_runs_without_prompts_and_survives_errors() {
     let input = "import \"std/ranges\" as r;\nfn twice(x) {\n  2 * x\n}\nlet n = 1;\nlet next = || n + 1;\nn = 7; let lost = 1; oops\n\
         twice(next.call())\nr::sum([ans, 1])\n`a\nb`\nlost\nlet I = 3;\nI\n";
     let folder = Folder::new();
-    let mut child = folder.tool(BINARY, &[]).stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut child = folder
+        .tool(BINARY, &[])
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let run = Run::from(child.wait_with_output().unwrap());
     assert_eq!(run.out, "4\n5\na\nb\n3\n");
@@ -101,9 +134,20 @@ fn piped_input_runs_without_prompts_and_survives_errors() {
 #[cfg(target_os = "linux")]
 fn jobs_past_the_memory_are_refused() {
     let folder = Folder::new();
-    let limited = |code: &str| Run::from(folder.tool("sh", &["-c", "ulimit -v 1500000; exec \"$0\" eval \"$1\" --threads 2", BINARY, code]).output().unwrap());
+    let limited = |code: &str| {
+        Run::from(
+            folder
+                .tool(
+                    "sh",
+                    &["-c", "ulimit -v 1500000; exec \"$0\" eval \"$1\" --threads 2", BINARY, code],
+                )
+                .output()
+                .unwrap(),
+        )
+    };
     limited(&format!("{SMALL} solve(mesh, setup).force")).ok();
-    limited(&format!("{SMALL} solve(mesh.refine(5), setup)")).fails(1, "GB are free; use a coarser mesh");
+    limited(&format!("{SMALL} solve(mesh.refine(5), setup)"))
+        .fails(1, "GB are free; use a coarser mesh");
     limited(&format!("{SMALL} solve(mesh.refine(4), setup + #{{ scheme: \"fv\", velocities: cubic(#{{ points: 64 }}) }})")).fails(1, "GB are free");
     limited("let a = [1]; loop { a = [a, a]; }").fails(1, "outgrown the memory");
 }
@@ -112,6 +156,10 @@ fn jobs_past_the_memory_are_refused() {
 fn a_thick_wall_cell_and_a_missed_accuracy_draw_warnings() {
     let folder = Folder::new();
     assert_eq!(folder.eval(&format!("{SMALL} solve(mesh, setup);")).err, "");
-    folder.eval(&format!("{SMALL} solve(mesh, setup + #{{ delta: 1000 }});")).fails(0, "boundary layer on `inner` is not resolved");
-    folder.eval(&format!("{SMALL} solve(mesh, setup + #{{ accuracy: 1e-4, max_cells: 1500 }});")).fails(0, "could not be reached");
+    folder
+        .eval(&format!("{SMALL} solve(mesh, setup + #{{ delta: 1000 }});"))
+        .fails(0, "boundary layer on `inner` is not resolved");
+    folder
+        .eval(&format!("{SMALL} solve(mesh, setup + #{{ accuracy: 1e-4, max_cells: 1500 }});"))
+        .fails(0, "could not be reached");
 }

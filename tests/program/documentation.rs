@@ -12,7 +12,10 @@ fn reference() -> String {
 
 #[test]
 fn the_reference_is_current() {
-    assert!(reference() == std::fs::read_to_string(repository("docs/reference.md")).unwrap(), "run `make docs`");
+    assert!(
+        reference() == std::fs::read_to_string(repository("docs/reference.md")).unwrap(),
+        "run `make docs`"
+    );
 }
 
 #[test]
@@ -28,11 +31,24 @@ fn every_example_in_the_reference_runs() {
 /// The blocks of a page run in order, as one script.
 #[test]
 fn the_code_in_the_manual_runs() {
-    let pages = std::fs::read_dir(repository("docs")).unwrap().map(|entry| entry.unwrap().path()).chain([repository("README.md")]);
-    for page in pages.filter(|page| page.extension().is_some_and(|kind| kind == "md") && !page.ends_with("reference.md")) {
+    let pages = std::fs::read_dir(repository("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().path())
+        .chain([repository("README.md")]);
+    for page in pages.filter(|page| {
+        page.extension().is_some_and(|kind| kind == "md") && !page.ends_with("reference.md")
+    }) {
         let text = std::fs::read_to_string(&page).unwrap();
-        Folder::new().write("page.rhai", rhai_blocks(&text).concat()).run(&["run", "page.rhai"]).ok();
-        for link in text.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap()).filter(|link| !link.contains(':')) {
+        Folder::new()
+            .write("page.rhai", rhai_blocks(&text).concat())
+            .run(&["run", "page.rhai"])
+            .ok();
+        for link in text
+            .split("](")
+            .skip(1)
+            .map(|rest| rest.split([')', '#']).next().unwrap())
+            .filter(|link| !link.contains(':'))
+        {
             assert!(page.parent().unwrap().join(link).exists(), "{}: {link}", page.display());
         }
     }

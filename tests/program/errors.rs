@@ -5,9 +5,17 @@ use crate::{Folder, repository};
 #[test]
 fn messages() {
     let (folder, mut count) = (Folder::new(), 0);
-    let files = |folder: &str| std::fs::read_dir(repository(folder)).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_file());
+    let files = |folder: &str| {
+        std::fs::read_dir(repository(folder))
+            .unwrap()
+            .map(|entry| entry.unwrap().path())
+            .filter(|path| path.is_file())
+    };
     for path in files("tests/errors/with") {
-        folder.write(&format!("with/{}", path.file_name().unwrap().display()), std::fs::read(&path).unwrap());
+        folder.write(
+            &format!("with/{}", path.file_name().unwrap().display()),
+            std::fs::read(&path).unwrap(),
+        );
     }
     for path in files("tests/errors") {
         let name = path.file_name().unwrap().to_str().unwrap();

@@ -54,11 +54,16 @@ fn damaged_meshes_are_refused_with_the_cause() {
     let folder = Folder::new();
     let mesh = |nodes: &str, elements: &str| {
         let [n, e] = [nodes, elements].map(|lines| lines.lines().count());
-        format!("$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{n}\n{nodes}\n$EndNodes\n$Elements\n{e}\n{elements}\n$EndElements\n")
+        format!(
+            "$MeshFormat\n2.2 0 8\n$EndMeshFormat\n$Nodes\n{n}\n{nodes}\n$EndNodes\n$Elements\n{e}\n{elements}\n$EndElements\n"
+        )
     };
     let nodes = "1 0 0 0\n2 4 0 0\n3 0 4 0\n4 1 1 0\n5 2 1 0\n6 1 2 0\n7 2 0 0\n8 5 5 0";
     let good = mesh(nodes, "1 2 0 1 2 3\n2 1 2 7 1 1 2");
-    assert_eq!(folder.write("a.msh", &good).eval("read_mesh(\"a.msh\").boundaries").ok(), "[\"group_7\", \"unnamed\"]\n");
+    assert_eq!(
+        folder.write("a.msh", &good).eval("read_mesh(\"a.msh\").boundaries").ok(),
+        "[\"group_7\", \"unnamed\"]\n"
+    );
     for (text, cause) in [
         (good[..good.len() - 20].to_owned(), "line 18, in $Elements: the file ends too early"),
         (good.replace("2.2", "3.0"), "version 3.0 is not supported"),
@@ -67,7 +72,10 @@ fn damaged_meshes_are_refused_with_the_cause() {
         (mesh(nodes, "1 4 0 1 2 3 4"), "3D mesh"),
         (mesh(nodes, "1 2 0 1 2 9"), "node 9"),
         (mesh(nodes, "1 2 0 1 7 2"), "the cell at (2, 0) has no area"),
-        (mesh(nodes, "1 2 0 1 2 3\n2 2 0 1 2 4"), "cells overlap at the edge from (0, 0) to (4, 0)"),
+        (
+            mesh(nodes, "1 2 0 1 2 3\n2 2 0 1 2 4"),
+            "cells overlap at the edge from (0, 0) to (4, 0)",
+        ),
         (mesh(nodes, "1 2 0 1 2 3\n2 2 0 4 5 6"), "cells overlap at (1.3333, 1.3333)"),
         (mesh(nodes, "1 2 0 1 2 3\n2 2 0 4 5 8"), "the boundary crosses itself"),
         ("NDIME= 2\nNELEM= 2\n5 0 1 2\n".into(), "line 3: the file ends too early"),
@@ -83,9 +91,17 @@ fn nothing_is_written_outside_the_output_folder() {
     folder.write("precious", "keep").write("out/file", "");
     std::os::unix::fs::symlink(folder.path(""), folder.path("out/up")).unwrap();
     std::os::unix::fs::symlink(folder.path("precious"), folder.path("out/link")).unwrap();
-    for name in ["../precious", "a/../../precious", "up/precious", "link", folder.path("precious").to_str().unwrap()] {
+    for name in [
+        "../precious",
+        "a/../../precious",
+        "up/precious",
+        "link",
+        folder.path("precious").to_str().unwrap(),
+    ] {
         folder.eval(&format!("write_json(\"{name}\", 1)")).fails(1, "outside the output folder");
-        folder.eval(&format!("sweep([1], |x| x, #{{ checkpoint: \"{name}\" }})")).fails(1, "outside the output folder");
+        folder
+            .eval(&format!("sweep([1], |x| x, #{{ checkpoint: \"{name}\" }})"))
+            .fails(1, "outside the output folder");
     }
     assert_eq!(folder.read("precious"), "keep");
     folder.eval("write_json(\"file/below\", 1)").fails(1, "cannot create the folder");
@@ -97,9 +113,16 @@ fn nothing_is_written_outside_the_output_folder() {
 fn a_failed_write_leaves_the_old_file_whole() {
     let folder = Folder::new();
     folder.write("out/a.msh", "old");
-    let command = ["-c", "trap '' XFSZ; ulimit -f 4; exec \"$0\" eval 'write_mesh(\"a.msh\", annulus())'", crate::BINARY];
+    let command = [
+        "-c",
+        "trap '' XFSZ; ulimit -f 4; exec \"$0\" eval 'write_mesh(\"a.msh\", annulus())'",
+        crate::BINARY,
+    ];
     crate::Run::from(folder.tool("sh", &command).output().unwrap()).fails(1, "cannot write");
-    assert_eq!((folder.read("out/a.msh").as_str(), folder.path("out").read_dir().unwrap().count()), ("old", 1));
+    assert_eq!(
+        (folder.read("out/a.msh").as_str(), folder.path("out").read_dir().unwrap().count()),
+        ("old", 1)
+    );
 }
 
 #[test]
@@ -111,7 +134,12 @@ fn users_text_stays_text() {
         write_csv("a.csv", [#{ "=a": "=1+1", b: "@x", c: -1 }]);"#;
     folder.eval(code).ok();
     for page in ["out/a.svg", "out/a.html"].map(|name| folder.read(name)) {
-        assert!(page.contains("&lt;script&gt;&amp;") && !page.contains("<script") && !page.contains("<b>") && !page.contains('\x01'));
+        assert!(
+            page.contains("&lt;script&gt;&amp;")
+                && !page.contains("<script")
+                && !page.contains("<b>")
+                && !page.contains('\x01')
+        );
     }
     assert_eq!(folder.read("out/a.csv"), "'=a,b,c\n'=1+1,'@x,-1\n");
 }
@@ -120,9 +148,22 @@ fn users_text_stays_text() {
 fn awkward_data_plot_or_fail_cleanly() {
     let folder = Folder::new();
     let plot = |values: &str, log: &str| {
-        folder.run(&["eval", &format!("plot(\"a.svg\", #{{ x: {values}, y: {values} }}, #{{ log: {log} }})"), "--timeout", "60"])
+        folder.run(&[
+            "eval",
+            &format!("plot(\"a.svg\", #{{ x: {values}, y: {values} }}, #{{ log: {log} }})"),
+            "--timeout",
+            "60",
+        ])
     };
-    for values in ["[5]", "[3, 3]", "[1, 1 + 1e-15]", "[1e-300, 2e-300]", "[1e-200, 1e200]", "[1e15, 1e15 + 1e6]", "[0, 1, 0 / 0, 1 / 0, 2]"] {
+    for values in [
+        "[5]",
+        "[3, 3]",
+        "[1, 1 + 1e-15]",
+        "[1e-300, 2e-300]",
+        "[1e-200, 1e200]",
+        "[1e15, 1e15 + 1e6]",
+        "[0, 1, 0 / 0, 1 / 0, 2]",
+    ] {
         for log in ["()", "\"xy\""] {
             plot(values, log).ok();
             assert!(folder.read("out/a.svg").matches("<text").count() >= 6, "{values} {log}");

@@ -52,7 +52,10 @@ impl Run {
 
     #[track_caller]
     fn fails(self, status: i32, cause: &str) {
-        assert!(self.status == Some(status) && self.err.contains(cause), "expected `{cause}`: {self:#?}");
+        assert!(
+            self.status == Some(status) && self.err.contains(cause),
+            "expected `{cause}`: {self:#?}"
+        );
     }
 }
 

@@ -23,7 +23,12 @@ fn a_ring_from_gmsh_gives_the_reference_force_in_every_format() {
         abs(flow.force / complex(row.re, row.im) - 1)",
         crate::shared()
     );
-    for format in [&["msh22"][..], &["msh22", "-bin"], &["msh41", "-order", "2"], &["msh41", "-bin", "-string", "Mesh.RecombineAll=1;"]] {
+    for format in [
+        &["msh22"][..],
+        &["msh22", "-bin"],
+        &["msh41", "-order", "2"],
+        &["msh41", "-bin", "-string", "Mesh.RecombineAll=1;"],
+    ] {
         tool(&folder, "gmsh", &[&["ring.geo", "-2", "-o", "ring.msh", "-format"], format].concat());
         let error = numbers(&folder.eval(&code).ok())[0];
         assert!(error < 2e-3, "{format:?}: {error}");
@@ -34,11 +39,21 @@ fn a_ring_from_gmsh_gives_the_reference_force_in_every_format() {
 #[ignore = "needs gmsh"]
 fn gmsh_meshes_our_geo_and_reads_our_msh() {
     let folder = Folder::new();
-    let facts = |mesh: &str| folder.eval(&format!("let m = {mesh}; [m.area, m.body_area(\"shuttle\"), m.perimeter(\"far\")]")).ok();
+    let facts = |mesh: &str| {
+        folder
+            .eval(&format!(
+                "let m = {mesh}; [m.area, m.body_area(\"shuttle\"), m.perimeter(\"far\")]"
+            ))
+            .ok()
+    };
     folder.eval("import \"std/devices\" as d; let m = d::accelerometer(#{ fillet: 0.1 }).mesh; write_outline(\"a.geo\", m); write_mesh(\"a.msh\", m);").ok();
     for (input, action) in [("out/a.geo", "-2"), ("out/a.msh", "-save")] {
         tool(&folder, "gmsh", &[input, action, "-o", "b.msh"]);
-        assert_same_numbers(&facts("read_mesh(\"b.msh\")"), &facts("read_mesh(\"out/a.msh\")"), 1e-9);
+        assert_same_numbers(
+            &facts("read_mesh(\"b.msh\")"),
+            &facts("read_mesh(\"out/a.msh\")"),
+            1e-9,
+        );
     }
 }
 

@@ -7,7 +7,8 @@ use crate::{BINARY, Folder, SMALL, assert_same_numbers};
 fn start(folder: &Folder) -> PtySession {
     let mut command = folder.tool(BINARY, &[]);
     command.env("TERM", "xterm").env("NO_COLOR", "1");
-    let mut terminal = spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap();
+    let mut terminal =
+        spawn_with_options(command, Options::new().timeout_ms(Some(60_000))).unwrap();
     terminal.exp_string("kg> ").unwrap();
     terminal
 }
@@ -36,7 +37,9 @@ fn a_session_from_help_to_a_saved_script() {
     assert!(enter(terminal, "flow.forse").contains("did you mean `force`"));
     assert_eq!(enter(terminal, "flow.conv\t"), "true");
 
-    terminal.send_line("solve(mesh, setup + #{ delta: 1e4, method: \"cis\", max_iterations: 1e9 })").unwrap();
+    terminal
+        .send_line("solve(mesh, setup + #{ delta: 1e4, method: \"cis\", max_iterations: 1e9 })")
+        .unwrap();
     terminal.exp_string("residual").unwrap();
     terminal.send_control('c').unwrap();
     terminal.exp_string("interrupted").unwrap();
@@ -46,7 +49,11 @@ fn a_session_from_help_to_a_saved_script() {
     let result = enter(terminal, "twice(ans)");
     assert!(enter(terminal, "vars").contains("fn twice(x)"));
     assert!(enter(terminal, "save study.rhai").contains("saved"));
-    assert_same_numbers(folder.run(&["run", "out/study.rhai"]).ok().lines().last().unwrap(), &result, 0.0);
+    assert_same_numbers(
+        folder.run(&["run", "out/study.rhai"]).ok().lines().last().unwrap(),
+        &result,
+        0.0,
+    );
 
     enter(terminal, "reset");
     assert!(enter(terminal, "flow").contains("unknown variable"));

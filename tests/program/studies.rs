@@ -10,7 +10,19 @@ macro_rules! studies {
         }
     )*};
 }
-studies!(accelerometer, finite_volumes, geometry, gradients, identities, language, library, modules, optimiser, random_devices, units);
+studies!(
+    accelerometer,
+    finite_volumes,
+    geometry,
+    gradients,
+    identities,
+    language,
+    library,
+    modules,
+    optimiser,
+    random_devices,
+    units
+);
 
 macro_rules! references {
     ($($name:ident),*) => {$(

@@ -15,7 +15,8 @@ fn study(folder: &Folder) {
             #{ force: factor * solve(mesh, setup + #{ delta: 1 + k * param("step", 3) }).force, odd: 1 / (k % 2) }
         }, #{ checkpoint: "study.sweep" });
         print(forces.map(|row| [row.force, row.odd]));"#;
-    let flag = "let must_wait = || { try { read_json(\"out/wait\"); return true; } catch {} false };";
+    let flag =
+        "let must_wait = || { try { read_json(\"out/wait\"); return true; } catch {} false };";
     folder.write("factor.json", "2").write("study.rhai", format!("{SMALL}{flag}{sweep}"));
 }
 
@@ -31,7 +32,10 @@ fn serial() -> String {
 }
 
 fn finish(folder: &Folder, more: &[&str]) -> String {
-    folder.run(&[&["run", "study.rhai", "--threads", "2"], more].concat()).ok().replace("inf", "9e99")
+    folder
+        .run(&[&["run", "study.rhai", "--threads", "2"], more].concat())
+        .ok()
+        .replace("inf", "9e99")
 }
 
 #[test]
@@ -39,8 +43,15 @@ fn a_killed_sweep_goes_on_where_it_stopped() {
     let (folder, expected) = (Folder::new(), serial());
     study(&folder);
     folder.write("out/wait", "1");
-    let mut child = folder.tool(BINARY, &["run", "study.rhai", "--threads", "2"]).stdout(Stdio::null()).spawn().unwrap();
-    wait_until(|| folder.path("out/study.sweep").exists() && folder.read("out/study.sweep").matches('\n').count() == 8);
+    let mut child = folder
+        .tool(BINARY, &["run", "study.rhai", "--threads", "2"])
+        .stdout(Stdio::null())
+        .spawn()
+        .unwrap();
+    wait_until(|| {
+        folder.path("out/study.sweep").exists()
+            && folder.read("out/study.sweep").matches('\n').count() == 8
+    });
     child.kill().and_then(|()| child.wait()).unwrap();
     std::fs::remove_file(folder.path("out/wait")).unwrap();
     assert_eq!(ran(&folder), [0, 1, 2, 3, 4, 6, 7]);
@@ -71,7 +82,8 @@ fn a_changed_study_is_never_mixed_in() {
     restarts(&["--set", "step=4"]);
     assert!(folder.path("out/study.sweep.old").exists());
 
-    let inside = ["eval", "sweep([1], |k| read_json(\"factor.json\"), #{ checkpoint: \"inside\" })"];
+    let inside =
+        ["eval", "sweep([1], |k| read_json(\"factor.json\"), #{ checkpoint: \"inside\" })"];
     assert_eq!(folder.run(&inside).ok(), "[3]\n");
     assert_eq!(folder.write("factor.json", "4").run(&inside).ok(), "[4]\n");
     folder.write("out/inside", "my notes").run(&inside).fails(1, "not the checkpoint of a sweep");
@@ -82,9 +94,17 @@ fn a_changed_study_is_never_mixed_in() {
 fn a_failing_case_loses_no_other() {
     let folder = Folder::new();
     folder.eval("sweep([1, 0, 4], |x| div(8, x))").fails(1, "case 2 of 3, with the input 0");
-    assert_eq!(folder.eval("read_json(\"out/sweep-finished.json\").map(|row| row.value)").ok(), "[8, 2]\n");
-    assert_eq!(folder.eval("sweep([1, 0, 4], |x| div(8, x), #{ on_error: \"skip\" })").ok(), "[8, (), 2]\n");
-    folder.eval("let seen = []; sweep([1, 2], |x| seen.push(x));").fails(0, "changes to them are lost");
+    assert_eq!(
+        folder.eval("read_json(\"out/sweep-finished.json\").map(|row| row.value)").ok(),
+        "[8, 2]\n"
+    );
+    assert_eq!(
+        folder.eval("sweep([1, 0, 4], |x| div(8, x), #{ on_error: \"skip\" })").ok(),
+        "[8, (), 2]\n"
+    );
+    folder
+        .eval("let seen = []; sweep([1, 2], |x| seen.push(x));")
+        .fails(0, "changes to them are lost");
 }
 
 #[test]
@@ -116,14 +136,21 @@ fn two_ranks_share_the_cases() {
     let (folder, expected) = (Folder::new(), serial());
     study(&folder);
     let launch = |arguments: &[&str]| {
-        let mut command = folder.tool("mpirun", &[&["--oversubscribe", "-n", "2", BINARY, "--threads", "1"], arguments].concat());
+        let mut command = folder.tool(
+            "mpirun",
+            &[&["--oversubscribe", "-n", "2", BINARY, "--threads", "1"], arguments].concat(),
+        );
         command.env("OMPI_ALLOW_RUN_AS_ROOT", "1").env("OMPI_ALLOW_RUN_AS_ROOT_CONFIRM", "1");
         // Both ranks are on this machine, so they need no network.
         command.env("OMPI_MCA_btl", "self,vader").env("OMPI_MCA_oob_tcp_if_include", "lo");
         crate::Run::from(command.output().unwrap())
     };
     for cases in [8, 0] {
-        assert_same_numbers(&launch(&["run", "study.rhai"]).ok().replace("inf", "9e99"), &expected, 1e-9);
+        assert_same_numbers(
+            &launch(&["run", "study.rhai"]).ok().replace("inf", "9e99"),
+            &expected,
+            1e-9,
+        );
         assert_eq!(ran(&folder).len(), cases);
     }
     // Each case waits for the other's file, so one rank alone would never finish.

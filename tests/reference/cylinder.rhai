@@ -1,7 +1,7 @@
 // The default solve, a finer one, the built-in mesher, and the derivative in the radius.
 import "cases" as cases;
 
-let ring = triangulate(circle(#{ radius: 4 }).named("outer") - circle(#{ radius: 1 }).named("inner"), #{ sizes: #{ inner: 0.04 } });
+let ring = triangulate(circle(#{ radius: 4 }).named("outer") - circle(#{ radius: 1 }).named("inner"), #{ sizes: #{ inner: 0.07, outer: 0.2 } });
 for row in cases::all(["cylinder_force"]).filter(|row| [row.delta, row.S] in [[1, 1], [10, 1], [100, 1], [1000, 1e-5]]) {
     let flows = [annulus(#{ inner: 1, outer: 4 }), annulus(#{ around: 128, across: 20 }), ring].map(|mesh| cases::solved(row, mesh));
     let errors = flows.map(|flow| abs(flow.force / row.value - 1));

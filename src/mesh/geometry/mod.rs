@@ -20,7 +20,7 @@ pub const MAX_SIDES: usize = 20_000;
 const CIRCLE_EDGES: f64 = 64.0;
 
 /// Closed loops of sides, each with the region on its left.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Region {
     pub loops: Vec<Vec<Side>>,
 }

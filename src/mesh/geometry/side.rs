@@ -5,7 +5,7 @@ use nalgebra::Matrix2;
 use crate::mesh::{Ellipse, Point, angle_between, left_of, nearest_on_segment, unit};
 
 /// Part of an ellipse, less than half of it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub struct Arc {
     pub ellipse: Ellipse,
     pub from: f64,
@@ -16,7 +16,7 @@ pub struct Arc {
 }
 
 /// A straight side or an arc, with a parameter from 0 to 1.
-#[derive(Clone)]
+#[derive(Clone, Debug)]
 pub struct Side {
     pub start: Point,
     pub end: Point,

@@ -102,7 +102,8 @@ pub fn register(registry: &mut Registry) {
             },
         );
     }
-    let roundings: [(&str, &str, fn(f64) -> f64); 3] = [
+    type Rounding = fn(f64) -> f64;
+    let roundings: [(&str, &str, Rounding); _] = [
         ("floor", "down", f64::floor),
         ("ceil", "up", f64::ceil),
         ("round", "to the nearest", f64::round),
@@ -117,10 +118,19 @@ pub fn register(registry: &mut Registry) {
             },
         );
     }
-    registry.define("div(a, b) -> integer\nInteger division toward zero, to go with `%`. The operator `/` is real division.\n> div(7, 2)", |call| {
-        let whole = |index: usize| call.get::<Dynamic>(index).and_then(|value| value.as_int().map_err(|_| mismatch(["a", "b"][index], "an integer", &value)));
-        whole(0)?.checked_div(whole(1)?).ok_or_else(|| invalid!("division by zero, or past the range of integers"))
-    });
+    registry.define(
+        "div(a, b) -> integer
+        Integer division toward zero, to go with `%`. The operator `/` is real division.
+        > div(7, 2)",
+        |call| {
+            let whole = |index: usize| {
+                let value: Dynamic = call.get(index)?;
+                value.as_int().map_err(|_| mismatch(["a", "b"][index], "an integer", &value))
+            };
+            let quotient = whole(0)?.checked_div(whole(1)?);
+            quotient.ok_or_else(|| invalid!("division by zero, or past the range of integers"))
+        },
+    );
     tools(registry);
 }
 
@@ -131,7 +141,8 @@ fn complex_numbers(registry: &mut Registry) {
         > (complex(1, 2) * I).re",
         |call| Ok(from_number(call.get::<Number>(0)?.with_imaginary(&call.get(1)?))),
     );
-    let parts: [(&str, fn(&Number) -> Number); 4] = [
+    type Part = fn(&Number) -> Number;
+    let parts: [(&str, Part); _] = [
         ("abs(z) -> number\nThe magnitude.\n> abs(3 + 4 * I)", Number::abs),
         ("abs2(z) -> number\nThe squared magnitude.\n> abs2(3 + 4 * I)", Number::abs2),
         ("arg(z) -> number\nThe phase, from −π to π.\n> arg(I)", Number::arg),

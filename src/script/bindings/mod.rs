@@ -40,7 +40,8 @@ read_as_is!(
 pub fn register(registry: &mut Registry) {
     display::register(registry.engine);
     operators::register(registry.engine);
-    let subjects: [(&str, fn(&mut Registry)); _] = [
+    type Register = fn(&mut Registry);
+    let subjects: [(&str, Register); _] = [
         ("meshes", meshes::register),
         ("geometry", geometry::register),
         ("boundaries", boundaries::register),

@@ -10,7 +10,7 @@ use crate::design::{
     Algorithm, Design, Landscape, Number, Optimisation, Outcome, Sample, Search, Shape, Status,
 };
 use crate::script::arguments::{FromScript, Options, Several, array, map, mismatch};
-use crate::script::display;
+use crate::script::identity::identity;
 use crate::script::registry::{Call, Registry};
 use crate::script::sweep::set_aside;
 
@@ -102,16 +102,8 @@ fn summarise(call: &Call, Outcome { best, history, status }: &Outcome) -> Map {
 fn shapes(functions: &Functions, design: Design, options: &Options) -> Result<Map> {
     let call = functions.call;
     let file: Option<String> = options.optional("checkpoint")?;
-    let study = file
-        .as_ref()
-        .map(|_| {
-            call.get::<Dynamic>(1).map(|options| {
-                call.host.fingerprint(&display::identity(
-                    &vec![Dynamic::from(design.clone()), options].into(),
-                ))
-            })
-        })
-        .transpose()?;
+    let inputs = vec![Dynamic::from(design.clone()), call.get(1)?].into();
+    let study = file.as_ref().map(|_| call.host.fingerprint(&identity(&inputs)));
     let earlier = file
         .as_deref()
         .zip(study.as_deref())

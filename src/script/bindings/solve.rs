@@ -17,7 +17,7 @@ use crate::script::help::Entry;
 use crate::script::registry::{Call, Registry};
 use crate::solver::{Accuracy, Control, Method, Order, Scheme, Setup};
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Velocities {
     Polar(PolarChoice),
     Cubic(CubicGrid),

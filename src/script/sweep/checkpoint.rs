@@ -59,7 +59,7 @@ fn decode(line: &str) -> Option<Finished> {
 }
 
 /// The study that wrote a checkpoint, and its whole records.
-pub fn parse(bytes: &[u8]) -> Result<(String, Vec<Finished>)> {
+fn parse(bytes: &[u8]) -> Result<(String, Vec<Finished>)> {
     let text = String::from_utf8_lossy(bytes);
     let mut lines = text.trim_start_matches('\u{FEFF}').lines();
     let header = lines
@@ -74,6 +74,12 @@ pub fn parse(bytes: &[u8]) -> Result<(String, Vec<Finished>)> {
         "the checkpoint has format version {version}, and this kgscript reads {VERSION}; use a newer kgscript"
     );
     Ok((study, lines.filter_map(decode).collect()))
+}
+
+/// The whole records of a checkpoint, written out again.
+#[cfg(test)]
+pub fn finished_cases(bytes: &[u8]) -> Result<Vec<Option<String>>> {
+    parse(bytes)?.1.iter().map(encode).collect()
 }
 
 impl Checkpoint {

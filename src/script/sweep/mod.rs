@@ -13,6 +13,8 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
 use checkpoint::Checkpoint;
+#[cfg(test)]
+pub use checkpoint::finished_cases;
 pub use checkpoint::set_aside;
 pub use cluster::Cluster;
 use rhai::{Array, Dynamic, EvalAltResult, FnPtr, Position};
@@ -25,6 +27,7 @@ use super::diagnostics::{PHRASE, unwind};
 use super::display;
 use super::engine::thread_pool;
 use super::host::{Effects, is_recording, recording};
+use super::identity::identity;
 use super::registry::{Call, ScriptError, script_error};
 use crate::base::{Error, Monitor, Progress, Result, bail};
 
@@ -125,13 +128,14 @@ impl<'a> Sweep<'a> {
     }
 
     fn fingerprint(&self) -> String {
-        let values = self.cases.iter().chain(self.function.captures()).map(display::identity);
+        let values = self.cases.iter().chain(self.function.captures()).map(identity);
         let place = self
             .call
             .host
             .locate(self.call.context.call_position())
-            .map(|place| (place.line, place.column));
-        self.call.host.fingerprint(&format!("{place:?}{}", values.collect::<Vec<_>>().join("\n")))
+            .map(|place| format!("{}:{}", place.line, place.column))
+            .unwrap_or_default();
+        self.call.host.fingerprint(&format!("{place}{}", values.collect::<Vec<_>>().join("\n")))
     }
 
     fn take(&self) -> Option<usize> {

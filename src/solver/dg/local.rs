@@ -105,9 +105,8 @@ impl Equations {
         }
         for (a, blocks) in blocks.iter().enumerate().take(basis) {
             (0..=a).for_each(|b| add_block(&mut matrix, a, b, &blocks[b]));
-            for n in 0..CONSERVED {
-                matrix.column_mut(CONSERVED * a + n)[CONSERVED * a + n] +=
-                    self.inertia * (geometry.area * PARITY[n]);
+            for (row, parity) in (CONSERVED * a..).zip(&PARITY[..CONSERVED]) {
+                matrix.column_mut(row)[row] += self.inertia * (geometry.area * parity);
             }
         }
         self.add_diffusion(&mut matrix, &gradient, geometry.area);

@@ -11,7 +11,7 @@ use super::Operator;
 use super::grid::{Face, Volume, apply, row};
 use super::kinetic::{Sums, flux_index};
 use crate::base::{Complex, Monitor, Result, ZERO};
-use crate::kinetic::moments::{ALL, CONSERVED, FLUX, along, boundary_flux, euler_flux};
+use crate::kinetic::moments::{ALL, CONSERVED, DENSITY, FLUX, along, boundary_flux, euler_flux};
 use crate::linalg::{Factorisation, FrontMatrix, Graph, Ordering, Quad, Symmetry};
 
 /// In a cell thinner than this many mean free paths, the correction shrinks in proportion. The
@@ -138,13 +138,18 @@ impl Synthetic {
         let mut increments: Vec<Quad> =
             right.into_iter().map(|vector| Conserved::from(vector).into()).collect();
         self.factors.solve(&mut increments);
-        let relaxed = |(increment, volume): (&Quad, &Volume)| {
+        // Slow flow in a sealed cavity leaves the mean density to rounding, and the relaxation
+        // would turn that constant into a pressure gradient.
+        let problem = &operator.problem;
+        let mean =
+            problem.excess_density(&problem.mesh, None, |cell| increments[cell].get(DENSITY));
+        let relaxed = |(cell, volume): (usize, &Volume)| {
+            let mut increment: Conserved = std::array::from_fn(|n| increments[cell].get(n));
+            increment[DENSITY] -= mean.as_ref().map_or(ZERO, |mean| mean[cell]);
             let thickness = (2.0 * volume.area / volume.conductance).sqrt();
-            std::array::from_fn(|n| {
-                increment.get(n) * (conditions.delta * thickness / FULL_CORRECTION).min(1.0)
-            })
+            increment.map(|part| part * (conditions.delta * thickness / FULL_CORRECTION).min(1.0))
         };
-        increments.iter().zip(&grid.cells).map(relaxed).collect()
+        grid.cells.iter().enumerate().map(relaxed).collect()
     }
 }
 

@@ -1,0 +1,53 @@
+# Each target does its own set-up.
+
+PYTHON := target/python/bin/python
+
+.PHONY: run build install test test-outside test-mpi test-install fuzz bench paper docs cmake
+
+run: build
+	target/release/kgscript run scripts/optimize_cylinder.rhai
+
+build: cmake
+	cargo build --release --locked
+
+install: cmake
+	cargo install --path . --locked --target-dir target
+
+test: cmake
+	cargo test --release --locked
+
+# The tests that need ../shared, Gmsh or meshio.
+test-outside: cmake $(PYTHON)
+	@.ci/require gmsh gmsh
+	PYTHON=$(abspath $(PYTHON)) cargo test --release --locked --test program -- --ignored
+
+test-mpi: cmake
+	@.ci/require mpirun openmpi-bin
+	@.ci/require mpicc libopenmpi-dev
+	@.ci/require clang clang libclang-dev
+	cargo test --release --locked --features mpi --test program two_ranks
+
+test-install: cmake
+	.ci/install-check
+
+CASES := 1000000
+fuzz: cmake
+	PROPTEST_CASES=$(CASES) cargo test --release --locked --lib fuzz::a_damaged
+
+bench: cmake
+	cargo bench --locked --bench speed
+
+paper: build
+	target/release/kgscript run scripts/paper/all.rhai --out out/paper
+
+docs: build
+	target/release/kgscript doc --markdown > docs/reference.md
+
+# NLopt is built from source, with cmake.
+cmake:
+	@.ci/require cmake cmake
+	@.ci/require c++ g++
+
+$(PYTHON):
+	python3 -m venv target/python || { .ci/require ensurepip python3-venv && python3 -m venv target/python; }
+	$(PYTHON) -m pip install --quiet meshio || { rm -r target/python; false; }

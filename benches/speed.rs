@@ -1,0 +1,274 @@
+//! `make bench`: times, errors and peak memory, side by side in one run.
+//!
+//! Each measurement is a fresh process. Name sections to run only those:
+//! `cargo bench --bench speed -- points kernel`.
+
+use std::hint::black_box;
+use std::io::Read;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_kgscript");
+
+/// (δ, S, J) from a mesh-free method, converged to 1e-7 or better.
+const POINTS: [(f64, f64, &str); 4] = [
+    (1.0, 1.0, "complex(-8.656336592, -1.538066441)"),
+    (10.0, 1.0, "complex(-10.78924196, -5.084827854)"),
+    (100.0, 1.0, "complex(-5.618712801, -12.63911871)"),
+    (1000.0, 1e-5, "complex(-0.02488747654, -0.0001836710685)"),
+];
+
+/// Floating-point operations of src/solver/dg/{blocks, kernel}.rs at order 2 with real speeds, for
+/// one cell and velocity: gain 120, inflow and outflow 272, blocks 308, moments 144. What all
+/// speeds of a direction share is not counted.
+const SWEEP_FLOPS: f64 = 844.0;
+
+struct Run {
+    seconds: f64,
+    megabytes: f64,
+    output: String,
+}
+
+impl Run {
+    /// A number from the JSON-like map that the script gave.
+    fn get(&self, key: &str) -> f64 {
+        let after = self.output.split(&format!("{key}: ")).nth(1).unwrap_or_default();
+        after
+            .split([',', ' ', '\n'])
+            .next()
+            .and_then(|number| number.parse().ok())
+            .unwrap_or(f64::NAN)
+    }
+}
+
+#[expect(clippy::zombie_processes, reason = "wait4 reaps the child")]
+fn run(arguments: &[&str], simd: Option<&str>) -> Run {
+    let (start, out) = (Instant::now(), concat!(env!("CARGO_TARGET_TMPDIR"), "/bench"));
+    let mut command = Command::new(BINARY);
+    command
+        .args(arguments)
+        .args(["--quiet", "--out", out])
+        .envs(simd.map(|name| ("KGSCRIPT_SIMD", name)));
+    let mut child = command
+        .stdin(Stdio::null())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::null())
+        .spawn()
+        .expect("the binary starts");
+    let mut output = String::new();
+    child.stdout.take().expect("it is piped").read_to_string(&mut output).expect("it is text");
+    // SAFETY: rusage is plain integers, for which zero is valid, and wait4 only writes to it.
+    let usage = unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::wait4(child.id() as i32, std::ptr::null_mut(), 0, &mut usage);
+        usage
+    };
+    Run {
+        seconds: start.elapsed().as_secs_f64(),
+        megabytes: usage.ru_maxrss as f64 / 1024.0,
+        output,
+    }
+}
+
+fn median(repeats: usize, measure: impl Fn() -> Run) -> Run {
+    let mut runs: Vec<Run> = (0..repeats).map(|_| measure()).collect();
+    runs.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    runs.swap_remove(repeats / 2)
+}
+
+fn eval(code: &str, threads: usize, repeats: usize) -> Run {
+    median(repeats, || run(&["eval", code, "--threads", &threads.to_string()], None))
+}
+
+fn setup(point: usize, options: &str) -> String {
+    let (delta, strouhal, _) = POINTS[point];
+    format!(
+        "#{{ delta: {delta:?}, strouhal: {strouhal:?}, boundaries: #{{ inner: wall(#{{ velocity: [1, 0] }}), outer: wall() }}, {options} }}"
+    )
+}
+
+fn cylinder(mesh: &str, point: usize, options: &str) -> String {
+    format!(
+        "let flow = solve(annulus(#{{ {mesh} }}), {});
+        flow.seconds + #{{ error: abs(flow.force / {} - 1), iterations: flow.iterations, velocities: flow.velocities.count }}",
+        setup(point, options),
+        POINTS[point].2
+    )
+}
+
+const HEADER: &str = "| | seconds | MB | error | iterations | velocities | set-up | factorisation | sweeps | synthetic |\n|---|--:|--:|--:|--:|--:|--:|--:|--:|--:|";
+
+fn row(name: &str, run: &Run) {
+    let parts = ["setup", "factorisation", "sweeps", "synthetic"]
+        .map(|key| format!("{:.3}", run.get(key)))
+        .join(" | ");
+    let (error, iterations, velocities) =
+        (run.get("error"), run.get("iterations"), run.get("velocities"));
+    println!(
+        "| {name} | {:.3} | {:.0} | {error:.1e} | {iterations} | {velocities} | {parts} |",
+        run.seconds, run.megabytes
+    );
+}
+
+fn points() {
+    println!("{HEADER}");
+    for (point, (delta, strouhal, _)) in POINTS.into_iter().enumerate() {
+        let fv = eval(
+            &cylinder("around: 200, across: 100, grading: 2.5", point, "scheme: \"fv\""),
+            2,
+            1,
+        );
+        let dg = eval(&cylinder("", point, ""), 2, 9);
+        row(&format!("fv ({delta}, {strouhal:?})"), &fv);
+        row(&format!("dg, {:.0} times as fast", fv.seconds / dg.seconds), &dg);
+    }
+}
+
+/// Ten independent chains of fused multiply-adds on the widest vectors.
+struct Peak;
+
+impl pulp::WithSimd for Peak {
+    type Output = f64;
+
+    #[inline(always)]
+    fn with_simd<S: pulp::Simd>(self, simd: S) -> f64 {
+        const ROUNDS: usize = 100_000_000;
+        let (factor, term) = (simd.splat_f64s(black_box(0.999)), simd.splat_f64s(black_box(1e-3)));
+        let (mut chains, start) = (black_box([term; 10]), Instant::now());
+        for _ in 0..ROUNDS {
+            for chain in &mut chains {
+                *chain = simd.mul_add_e_f64s(*chain, factor, term);
+            }
+        }
+        black_box(chains);
+        (ROUNDS * 20 * S::F64_LANES) as f64 / start.elapsed().as_secs_f64() / 1e9
+    }
+}
+
+fn kernel() {
+    println!(
+        "| path | speeds | Gflop/s | peak of the widest path | share |\n|---|--:|--:|--:|--:|"
+    );
+    for (path, speeds) in
+        [("portable", 8), ("avx2", 4), ("avx2", 8), ("avx2", 16), ("avx512", 8), ("avx512", 16)]
+    {
+        let code =
+            cylinder("", 0, &format!("velocities: polar(#{{ speeds: {speeds}, directions: 32 }})"));
+        // The machine's pace drifts, so each rate is paired with a peak measured next to it.
+        let mut pairs = [(); 5].map(|()| {
+            let run = run(&["eval", &code, "--threads", "1"], Some(path));
+            let flops =
+                SWEEP_FLOPS * 1280.0 * run.get("velocities") * (run.get("iterations") + 2.0);
+            (flops / run.get("sweeps") / 1e9, pulp::Arch::new().dispatch(Peak))
+        });
+        pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+        match pairs[2] {
+            (rate, _) if rate.is_nan() => {
+                println!("| {path} | {speeds} | not on this processor | | |")
+            }
+            (rate, peak) => println!(
+                "| {path} | {speeds} | {rate:.1} | {peak:.1} | {:.0} % |",
+                100.0 * rate / peak
+            ),
+        }
+    }
+}
+
+fn growth() {
+    println!("{HEADER}");
+    for (name, mesh, options, threads) in [
+        ("1280 triangles", "", "", 2),
+        ("12 800 triangles", "around: 200, across: 32", "", 2),
+        ("20 000 triangles", "around: 250, across: 40", "", 2),
+        ("the same on 1 thread", "around: 250, across: 40", "", 1),
+        ("1280, more velocities", "", "velocities: polar(#{ speeds: 8, directions: 32 })", 2),
+        ("1280, still more", "", "velocities: polar(#{ speeds: 16, directions: 160 })", 2),
+    ] {
+        row(name, &eval(&cylinder(mesh, 2, options), threads, if mesh.is_empty() { 9 } else { 3 }));
+    }
+}
+
+fn design() {
+    println!(
+        "| δ | force and gradient, in solves | cylinder optimisation, s | accelerometer optimisation, s |\n|--:|--:|--:|--:|"
+    );
+    for (point, (delta, ..)) in POINTS.into_iter().enumerate().take(3) {
+        let lattice =
+            "#{ boundary: \"inner\", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 }";
+        let start = format!(
+            "let mesh = annulus(); let design = ffd(mesh, {lattice}); let setup = {};",
+            setup(point, "")
+        );
+        let gradient = "let times = [0, 0];
+            for k in 0..8 {
+                let t = timestamp(); solve(mesh, setup).force; times[0] += t.elapsed;
+                let t = timestamp(); gradient(design, |shape| abs2(solve(shape, setup).force)); times[1] += t.elapsed;
+            }
+            #{ ratio: times[1] / times[0] }";
+        let optimise = "optimize(design, #{ objective: |shape| abs2(solve(shape, setup).force), max_evaluations: 30,
+            constraints: [|shape| mesh.body_area(\"inner\") - shape.body_area(\"inner\")] });";
+        let [ratio, cylinder] =
+            [gradient, optimise].map(|code| eval(&format!("{start}{code}"), 2, 1));
+        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/accelerometer.rhai");
+        let accelerometer =
+            run(&["run", script, "--threads", "2", "--set", &format!("delta={delta}")], None);
+        println!(
+            "| {delta} | {:.2} | {:.1} | {:.1} |",
+            ratio.get("ratio"),
+            cylinder.seconds,
+            accelerometer.seconds
+        );
+    }
+}
+
+fn tools() {
+    println!("| | seconds | MB |\n|---|--:|--:|");
+    let show =
+        |name: &str, run: Run| println!("| {name} | {:.3} | {:.0} |", run.seconds, run.megabytes);
+    show("start-up of the REPL", median(21, || run(&[], None)));
+    for (cases, threads) in [(40, 1), (40, 2), (160, 2)] {
+        let code = format!(
+            "let mesh = annulus(); sweep(0..{cases}, |k| solve(mesh, {} + #{{ delta: 10 + k }}).force);",
+            setup(1, "")
+        );
+        show(
+            &format!("sweep of {cases} cases on {threads} thread(s)"),
+            eval(&code, threads, if cases == 40 { 3 } else { 1 }),
+        );
+    }
+    for size in [0.075, 0.0237] {
+        let mesh = format!(
+            "triangulate(circle(#{{ radius: 4 }}) - circle(#{{ radius: 1 }}), #{{ max_size: {size} }})"
+        );
+        let cells = eval(
+            &format!("let mesh = {mesh}; write_mesh(\"a.msh\", mesh); #{{ cells: mesh.cells }}"),
+            2,
+            1,
+        )
+        .get("cells");
+        show(&format!("meshing {cells} cells"), eval(&format!("{mesh};"), 2, 3));
+        show(
+            "reading them",
+            eval(concat!("read_mesh(\"", env!("CARGO_TARGET_TMPDIR"), "/bench/a.msh\");"), 2, 3),
+        );
+    }
+}
+
+fn main() {
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let sections: [(&str, fn()); _] = [
+        ("points", points),
+        ("kernel", kernel),
+        ("growth", growth),
+        ("design", design),
+        ("tools", tools),
+    ];
+    for (name, section) in sections
+        .into_iter()
+        .filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|one| one == name))
+    {
+        println!("\n## {name}\n");
+        section();
+    }
+}
