@@ -5,7 +5,7 @@ import "std/ranges" as ranges;
 
 let width = param("width", 10);
 let device = devices::plate(#{ width: width, size: param("size", 0.4) });
-let setup = #{ pressure: param("pressure", 1e5), length: 2e-6, depth: 200e-6, boundaries: device.boundaries };
+let setup = #{ pressure: param("pressure", 1e4), length: 2e-6, depth: 200e-6, boundaries: device.boundaries };
 
 let rows = sweep(ranges::logarithmic(1e4, 1e7, param("count", 10)), |frequency| {
     let flow = solve(device.mesh, setup + #{ frequency: frequency });

@@ -80,6 +80,7 @@ fn plate(given) {
 
 /// devices::comb_cell(given) -> map
 /// One period of a comb drive, seen from above: a moving finger that slides between two fixed ones.
+/// Both ends are open, to stand for the gas that a real comb lets out of the plane.
 /// - width = 2: of a finger
 /// - gap = 1: between the sides of fingers
 /// - length = 12: of a finger
@@ -92,13 +93,13 @@ fn comb_cell(given) {
     assert(o.overlap < o.length, "the overlap must be less than the length");
     let half = o.width + o.gap;
     let span = 2 * o.length - o.overlap;
-    let space = rect(#{ x: [0, span], y: [-half, half] }).name_side("rotor", "left").name_side("stator", "right");
+    let space = rect(#{ x: [0, span], y: [-half, half] }).name_side("open", |x, y| x == 0 || x == span);
     let rotor = rect(#{ x: [0, o.length], y: [-o.width / 2, o.width / 2] }).named("rotor");
     let stator = rect(#{ x: [span - o.length, span], y: [half - o.width / 2, half] }).named("stator");
     let gas = space - rotor - stator - stator.mirror("y");
     #{
         mesh: triangulate(gas, #{ size: o.size * o.gap, gap_cells: 1 / o.size, periodic: [["bottom", "top"]] }),
-        boundaries: #{ rotor: wall(#{ velocity: [1, 0] }), stator: wall(), bottom: periodic("top") },
+        boundaries: #{ rotor: wall(#{ velocity: [1, 0] }), stator: wall(), open: far_field(), bottom: periodic("top") },
         body: "rotor",
     }
 }

@@ -7,9 +7,11 @@ import "std/devices" as devices;
 import "std/ranges" as ranges;
 
 let device = devices::accelerometer(#{});
-let fine = device.mesh.refine(if common::full() { 2 } else { 1 });
+let fine = device.mesh.refine(2);
+let published = [[1, -71.0 + 60.6 * I], [10, -51.1 + 4.65 * I], [100, -10.4 - 17.4 * I]];
+let deltas = param("deltas", [1, 10, 100]);
 
-let rows = sweep([[1, -71.0 + 60.6 * I], [10, -51.1 + 4.65 * I], [100, -10.4 - 17.4 * I]], |entry| {
+let rows = sweep(published.filter(|entry| entry[0] in deltas), |entry| {
     let setup = common::conditions(device, entry[0], 0.1);
     #{ delta: entry[0], paper: entry[1], dg: solve(device.mesh, setup).force, fv: solve(fine, setup + common::fv()).force }
 });

@@ -92,7 +92,10 @@ impl Optimisation<'_> {
             Ok((shape, value)) => {
                 if (value - objective).abs() > TRUSTED * objective.abs() + 1e-12 {
                     let [own, fresh] = [objective, value].map(|value| significant(value, 5));
-                    monitor.warn(&format!("the optimum depends on the mesh: its objective is {own}, but {fresh} on a fresh, finer mesh"));
+                    monitor.warn(&format!(
+                        "the optimum depends on the mesh: its objective is {own}, but {fresh} on a \
+                     fresh, finer mesh"
+                    ));
                 }
                 Ok(Some((shape, value)))
             }
@@ -122,7 +125,8 @@ impl Landscape for Terrain<'_> {
         )?;
         ensure!(
             !first || evaluation.gradients[0].is_some(),
-            "the objective does not depend on the shape; compute it from the closure's argument, as in |shape| abs2(solve(shape, setup).force)"
+            "the objective does not depend on the shape; compute it from the closure's \
+             argument, as in |shape| abs2(solve(shape, setup).force)"
         );
         let gradients: Vec<_> = evaluation
             .gradients

@@ -11,4 +11,7 @@ pub const LIBRARY: &[(&str, &str)] =
     bundle!("stdlib": "constraints", "devices", "objectives", "options", "ranges", "studies");
 
 /// (name, text); each starts with a comment that says what it does.
-pub const EXAMPLES: &[(&str, &str)] = bundle!("scripts": "optimize_cylinder", "sweep", "accelerometer", "multi_pressure", "squeeze_film", "quality_factor", "comb_cell", "torsional_mirror", "couette");
+pub const EXAMPLES: &[(&str, &str)] = bundle!("scripts":
+    "optimize_cylinder", "sweep", "accelerometer", "multi_pressure", "squeeze_film",
+    "quality_factor", "comb_cell", "torsional_mirror", "couette",
+);

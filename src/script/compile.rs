@@ -25,6 +25,8 @@ pub fn map_token(token: Token, position: Position) -> Token {
     let token = match token {
         Token::XOr => Token::PowerOf,
         Token::XOrAssign => Token::PowerOfAssign,
+        // Rhai allows a comment with three slashes only before a function.
+        Token::Comment(_) => Token::SemiColon,
         other => other,
     };
     PASS.with_borrow_mut(|pass| {
@@ -61,10 +63,7 @@ pub fn is_incomplete(engine: &Engine, text: &str) -> bool {
     let Err(ParseError(kind, position)) = ast else { return false };
     let in_template = matches!(*kind, ParseErrorType::BadInput(LexError::UnterminatedString))
         && text.matches('`').count() % 2 == 1;
-    let at_end = tokens
-        .iter()
-        .find(|(token, _)| *token == Token::EOF)
-        .is_some_and(|(_, end)| position >= *end);
+    let at_end = tokens.last().is_some_and(|(_, last)| position > *last);
     in_template || at_end || *kind == ParseErrorType::UnexpectedEOF
 }
 

@@ -163,6 +163,9 @@ fn syntax(kind: &ParseErrorType, place: Option<&Place>) -> Explanation {
             Some(format!("U+{:04X} is not an ASCII character; retype it", u32::from(c)))
         }
         (_, Some(c)) if !c.is_ascii() => hint("names are ASCII, as in `delta`"),
+        _ if after.starts_with("///") || after.starts_with("/**") => {
+            hint("within a statement, start a comment with just // or /*")
+        }
         _ if starts_fraction(after) => hint("write a digit before the point, as in 0.5"),
         (ParseErrorType::Reserved(word), _) => Some(format!(
             "Rhai reserves `{word}`; choose another name, or as a key put it in quotes"

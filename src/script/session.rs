@@ -132,7 +132,10 @@ impl Session {
         });
         match result {
             Ok(value) => {
-                let is_import = |statement: &&Stmt| matches!(statement, Stmt::Import(import, _) if matches!(import.0, Expr::StringConstant(..)));
+                let is_import = |statement: &&Stmt| match statement {
+                    Stmt::Import(import, _) => matches!(import.0, Expr::StringConstant(..)),
+                    _ => false,
+                };
                 self.kept = AST::new(
                     ast.statements().iter().filter(is_import).cloned(),
                     ast.shared_lib().clone(),

@@ -1,4 +1,4 @@
 import "with/small" as small;
 small::apply(|x| {
-    x + missing
+    x + sqrt("four")
 });

@@ -93,6 +93,7 @@ fn good(function: &str, argument: &str) -> &'static str {
             | "ys" | "size" | "values",
         ) => "[0, 2]",
         (_, "count") => "2",
+        ("fillet", "radius") => "0.1",
         _ => "1",
     }
 }

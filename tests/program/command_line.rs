@@ -52,7 +52,10 @@ fn parameters_are_read_as_people_type_them() {
 
 #[test]
 fn scripts_run_in_any_usual_encoding() {
-    let (folder, text) = (Folder::new(), "#!/usr/bin/env kgscript\n// δ\nprint(`a\nµ` + 1 / 2);\n");
+    let (folder, text) = (
+        Folder::new(),
+        "#!/usr/bin/env kgscript\n// δ\n/// Three slashes\nprint(`a\nµ` + 1 / 2);\n",
+    );
     let utf16: Vec<u8> =
         format!("\u{FEFF}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for bytes in [
@@ -113,7 +116,7 @@ fn a_closed_pipe_is_no_error() {
 
 #[test]
 fn piped_input_runs_without_prompts_and_survives_errors() {
-    let input = "import \"std/ranges\" as r;\nfn twice(x) {\n  2 * x\n}\nlet n = 1;\nlet next = || n + 1;\nn = 7; let lost = 1; oops\n\
+    let input = "import \"std/ranges\" as r;\nfn twice(x) {\n  2 * x\n}\nlet n =\n1; // one\nlet next = || n + 1;\nn = 7; let lost = 1; oops\n\
         twice(next.call())\nr::sum([ans, 1])\n`a\nb`\nlost\nlet I = 3;\nI\n";
     let folder = Folder::new();
     let mut child = folder

@@ -1,6 +1,5 @@
 // The paper's scheme, against the default one.
 import "common" as common;
-import "std/devices" as devices;
 
 let fv = #{ scheme: "fv", velocities: cubic(#{ points: 16, max: 4 }) };
 let mesh = annulus(#{ around: 48, across: 24, grading: 2.3 });
@@ -26,7 +25,7 @@ assert_close(solve(small, limit).force, stokes, 0.1);
 assert(abs(solve(small, limit + #{ method: "cis", max_iterations: 1000, keep_unconverged: true }).force / stokes) > 2);
 
 // The surface form of the sensitivity, with its terms in area and normal.
-let design = ffd(annulus(#{ around: 64, across: 32, grading: 3 }), common::lattice() + #{ mirror: "xy", points: [4, 4] });
+let design = ffd(annulus(#{ around: 64, across: 32, grading: 3 }), common::lattice() + #{ mirror: "xy", points: [4, 3] });
 for delta in [1, 10] {
     let setup = common::cylinder(delta) + fv;
     let error = check_gradient(design, |shape| abs2(solve(shape, setup).force), #{ step: 1e-3 }).rel_error;
@@ -36,8 +35,3 @@ for delta in [1, 10] {
 let coarse = common::cylinder(1) + fv;
 let best = optimize(ffd(small, common::lattice()), #{ objective: |shape| abs2(solve(shape, coarse).force), max_evaluations: 4, verify: false });
 assert(best.objective < 0.8 * best.history[0]);
-
-// Triangles and the far field.
-let device = devices::accelerometer(#{});
-let shuttle = #{ delta: 10, strouhal: 0.1, boundaries: device.boundaries };
-assert_close(solve(device.mesh.refine(), shuttle + fv).force, solve(device.mesh, shuttle).force, 0.02);

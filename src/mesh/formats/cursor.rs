@@ -115,7 +115,10 @@ impl<'a> Cursor<'a> {
         if count <= left {
             return Ok(count);
         }
-        Err(self.error(format!("{count} entries are announced, but only {left} bytes follow; the file is damaged or cut short")))
+        Err(self.error(format!(
+            "{count} entries are announced, but only {left} bytes follow; the file is damaged \
+             or cut short"
+        )))
     }
 
     /// A `size_t` that counts what follows.

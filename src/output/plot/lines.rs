@@ -38,7 +38,8 @@ impl LinePlot {
         let (total, count) = (all().count(), self.series.len());
         ensure!(
             count <= MAX_SERIES && total <= MAX_POINTS,
-            "{count} lines with {total} points are past the limits of {MAX_SERIES} and {MAX_POINTS}; plot fewer"
+            "{count} lines with {total} points are past the limits of {MAX_SERIES} and \
+             {MAX_POINTS}; plot fewer"
         );
         let drawable = |point: &Point| {
             (0..2).all(|axis| point[axis].is_finite() && (point[axis] > 0.0 || !self.log[axis]))
@@ -50,7 +51,11 @@ impl LinePlot {
             "no point can be drawn: all are NaN, infinite, or not positive on a log axis"
         );
         if drawn < total {
-            monitor.warn(&format!("{} of {total} points are left out: they are NaN, infinite, or not positive on a log axis", total - drawn));
+            monitor.warn(&format!(
+                "{} of {total} points are left out: they are NaN, infinite, or not positive on \
+                 a log axis",
+                total - drawn
+            ));
         }
         let [low, high] = bounds(all().copied().filter(drawable));
         let scale = |axis: usize| match self.ranges[axis] {

@@ -20,8 +20,7 @@ const STYLES: [(&str, Style); 3] =
 
 pub fn register(registry: &mut Registry) {
     registry.define(
-        &format!(
-            r#"plot(path, data, options?) -> path
+        &format!(r#"plot(path, data, options?) -> path
             Draws lines, with a legend. The data are either rows, as for `table`, of which the options
             `x` and `y` name the columns, or one or more series #{{ x: [..], y: [..], label, style }}.
             - x: the column along the horizontal axis
@@ -35,15 +34,19 @@ pub fn register(registry: &mut Registry) {
             - x_range = to fit: as [low, high]
             - y_range = to fit: as [low, high]
             {COMMON}
-            > plot("profile.svg", flow.along_line([1, 0], [4, 0]), #{{ x: "x", y: "ux" }})"#
-        ),
-        |call| call.options(2).and_then(|options| save(call, &options, || line_plot(call, &options)?.figure(call))),
+            > plot("profile.svg", flow.along_line([1, 0], [4, 0]), #{{ x: "x", y: "ux" }})"#),
+        |call| {
+            call.options(2).and_then(|options| {
+                save(call, &options, || line_plot(call, &options)?.figure(call))
+            })
+        },
     );
     registry.define(
         &format!(
             "plot_history(path, subject, options?) -> path
-            Draws the residuals of a flow, or the objective of an optimisation.\n{COMMON}
-            > plot_history(\"residuals.png\", flow)"
+        Draws the residuals of a flow, or the objective of an optimisation.
+        {COMMON}
+        > plot_history(\"residuals.png\", flow)"
         ),
         |call| {
             call.options(2).and_then(|options| {
@@ -61,8 +64,15 @@ pub fn register(registry: &mut Registry) {
         >     #{ picture: plot_field("pressure.png", flow, "pressure"), caption: "In phase with the wall." },
         > ])"#,
         |call| {
-            let items: Vec<Item> = call.get::<Vec<Dynamic>>(2)?.iter().map(|value| item(call, value)).collect::<Result<_>>()?;
-            call.host.write(&call.get::<String>(0)?, report::html(&call.get::<String>(1)?, &items, &call.host.provenance())?.as_bytes())
+            let items: Vec<Item> = call
+                .get::<Vec<Dynamic>>(2)?
+                .iter()
+                .map(|value| item(call, value))
+                .collect::<Result<_>>()?;
+            call.host.write(
+                &call.get::<String>(0)?,
+                report::html(&call.get::<String>(1)?, &items, &call.host.provenance())?.as_bytes(),
+            )
         },
     );
 }

@@ -101,7 +101,9 @@ pub fn register(registry: &mut Registry) {
 
 fn members(registry: &mut Registry) {
     registry.define(
-        "design.mesh -> mesh\nThe mesh of its present shape.\n> design.mesh.area",
+        "design.mesh -> mesh
+        The mesh of its present shape.
+        > design.mesh.area",
         |call| Shape::of(&call.get(0)?),
     );
     registry.define(
@@ -117,9 +119,14 @@ fn members(registry: &mut Registry) {
         > design.with_variables(design.variables.map(|x| 0.1)).mesh.centroid(\"inner\")",
         |call| call.get::<Design>(0)?.at(&call.get::<Vec<f64>>(1)?),
     );
-    registry.define("design.control_points -> array\nThe present position [x, y] of every control point, in the same order.\n> design.control_points[0]", |call| {
-        Ok(array(call.get::<Design>(0)?.control_points().concat().into_iter().map(from_point)))
-    });
+    registry.define(
+        "design.control_points -> array
+        The present position [x, y] of every control point, in the same order.
+        > design.control_points[0]",
+        |call| {
+            Ok(array(call.get::<Design>(0)?.control_points().concat().into_iter().map(from_point)))
+        },
+    );
     registry.define(
         "design.remesh(pieces?) -> design
         The same shape on a fresh mesh of triangles, with each boundary edge cut into at least
@@ -138,9 +145,17 @@ fn members(registry: &mut Registry) {
         > design.mesh.second_differences.len()",
         |call| Ok(array(call.get::<Shape>(0)?.second_differences()?.into_iter().map(from_number))),
     );
-    registry.define("save_design(path, design) -> path\nWrites a design with its mesh, as versioned JSON.\n> save_design(\"design.json\", design)", |call| {
-        call.host.write(&call.get::<String>(0)?, Checkpoint::from(call.get::<Design>(1)?).to_json(None)?.as_bytes())
-    });
+    registry.define(
+        "save_design(path, design) -> path
+        Writes a design with its mesh, as versioned JSON.
+        > save_design(\"design.json\", design)",
+        |call| {
+            call.host.write(
+                &call.get::<String>(0)?,
+                Checkpoint::from(call.get::<Design>(1)?).to_json(None)?.as_bytes(),
+            )
+        },
+    );
     registry.define(
         "load_design(path) -> design
         Reads a saved design, or the best design in the checkpoint of an optimisation.
@@ -174,8 +189,18 @@ fn gradients(registry: &mut Registry) {
         - step = 7e-6 of the box: the move of each variable
         > check_gradient(design, |shape| shape.perimeter(\"inner\")).rel_error",
         move |call| {
-            let check = check_gradient(&call.get(0)?, &|shape| function(call, shape), call.options(2)?.optional("step")?, call)?;
-            Ok(map! { value: check.value, gradient: array(check.gradient), differences: array(check.differences), rel_error: check.relative_error })
+            let check = check_gradient(
+                &call.get(0)?,
+                &|shape| function(call, shape),
+                call.options(2)?.optional("step")?,
+                call,
+            )?;
+            Ok(map! {
+                value: check.value,
+                gradient: array(check.gradient),
+                differences: array(check.differences),
+                rel_error: check.relative_error,
+            })
         },
     );
 }

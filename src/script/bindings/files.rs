@@ -44,9 +44,12 @@ pub fn register(registry: &mut Registry) {
             }
         },
     );
-    registry.define("write_mesh(path, mesh) -> path\nWrites Gmsh 2.2 text, with the boundaries as physical groups.\n> write_mesh(\"ring.msh\", mesh)", |call| {
-        write(call, write_gmsh(&call.get::<Shape>(1)?.mesh))
-    });
+    registry.define(
+        "write_mesh(path, mesh) -> path
+        Writes Gmsh 2.2 text, with the boundaries as physical groups.
+        > write_mesh(\"ring.msh\", mesh)",
+        |call| write(call, write_gmsh(&call.get::<Shape>(1)?.mesh)),
+    );
     registry.define(
         "write_outline(path, mesh, names?) -> path
         Writes boundaries, all by default, in the mesh's units. The extension picks the format: .csv
@@ -54,12 +57,16 @@ pub fn register(registry: &mut Registry) {
         > write_outline(\"body.dxf\", mesh, \"inner\")",
         |call| {
             let (mesh, names) = (call.get::<Shape>(1)?.mesh, call.optional::<Several<String>>(2)?);
-            let boundaries = mesh.boundaries(names.as_ref().map_or(mesh.boundary_names(), |names| &names.0))?;
+            let boundaries =
+                mesh.boundaries(names.as_ref().map_or(mesh.boundary_names(), |names| &names.0))?;
             match extension(&call.get::<String>(0)?).as_str() {
                 "csv" => write(call, outline::csv(&mesh, &boundaries)?),
                 "dxf" => write(call, outline::dxf(&mesh, &boundaries)),
                 "geo" => {
-                    ensure!(names.is_none(), "a .geo file holds the whole gas, so it takes no `names`");
+                    ensure!(
+                        names.is_none(),
+                        "a .geo file holds the whole gas, so it takes no `names`"
+                    );
                     write(call, outline::geo(&mesh))
                 }
                 _ => bail!("the path must end in .csv, .dxf or .geo"),
@@ -87,7 +94,12 @@ fn tables(registry: &mut Registry) {
         `name_im`. Like every file, it goes under the output folder, and replaces an old one at once.
         - columns = all keys, sorted: which to write, in order
         > write_csv(\"forces.csv\", [#{ delta: 10, force: flow.force }])",
-        |call| write(call, table(&call.get::<Vec<_>>(1)?, call.options(2)?.optional("columns")?)?.to_csv()?),
+        |call| {
+            write(
+                call,
+                table(&call.get::<Vec<_>>(1)?, call.options(2)?.optional("columns")?)?.to_csv()?,
+            )
+        },
     );
     registry.define(
         r#"read_csv(path, options?) -> array
@@ -98,7 +110,8 @@ fn tables(registry: &mut Registry) {
         > read_csv(write_csv("cases.csv", [#{ delta: 1.5, strouhal: 1 }]))"#,
         |call| {
             let options = csv_options(&call.options(1)?)?;
-            call.read(0, |bytes| read_csv(&decode(bytes, Legacy::Refuse)?, &options)).map(from_table)
+            call.read(0, |bytes| read_csv(&decode(bytes, Legacy::Refuse)?, &options))
+                .map(from_table)
         },
     );
     registry.define(
@@ -108,7 +121,17 @@ fn tables(registry: &mut Registry) {
         > write_json("result.json", #{ force: flow.force })"#,
         |call| write(call, to_json(&call.get(1)?)?),
     );
-    registry.define("read_json(path) -> value\nReads JSON, with those conventions.\n> read_json(write_json(\"z.json\", 1 + I)).im", |call| {
-        call.read(0, |bytes| Ok(from_json(&serde_json::from_str(&decode(bytes, Legacy::Refuse)?).map_err(|error| invalid!("{error}"))?)))
-    });
+    registry.define(
+        "read_json(path) -> value
+        Reads JSON, with those conventions.
+        > read_json(write_json(\"z.json\", 1 + I)).im",
+        |call| {
+            call.read(0, |bytes| {
+                Ok(from_json(
+                    &serde_json::from_str(&decode(bytes, Legacy::Refuse)?)
+                        .map_err(|error| invalid!("{error}"))?,
+                ))
+            })
+        },
+    );
 }

@@ -135,7 +135,9 @@ fn forces(registry: &mut Registry) {
         "flow.force_on(names, direction) -> complex
         The force of the gas on a wall, or an array of walls, along [x, y] or along a mode shape |x, y|.
         > flow.force_on(\"outer\", [1, 0])",
-        |value, call| value.force_along(&test_motions(call, &value.flow, 1)?, call).map(from_number),
+        |value, call| {
+            value.force_along(&test_motions(call, &value.flow, 1)?, call).map(from_number)
+        },
     );
     member(
         registry,
@@ -166,9 +168,12 @@ fn forces(registry: &mut Registry) {
                 }
             };
             let (Estimate { mesh, velocities, .. }, size) = (estimate, estimate.force.norm());
-            Ok(
-                map! { mesh: mesh / size, velocities: velocities / size, total: estimate.relative(), absolute: mesh + velocities },
-            )
+            Ok(map! {
+                mesh: mesh / size,
+                velocities: velocities / size,
+                total: estimate.relative(),
+                absolute: mesh + velocities,
+            })
         },
     );
     member(
@@ -191,42 +196,58 @@ fn forces(registry: &mut Registry) {
 fn progress(registry: &mut Registry) {
     member(
         registry,
-        "flow.iterations -> integer\nThe iterations that the solve took.\n> flow.iterations",
+        "flow.iterations -> integer
+        The iterations that the solve took.
+        > flow.iterations",
         |value, _| Ok(value.convergence().history.len() as i64),
     );
     member(
         registry,
-        "flow.residual -> number\nThe relative residual at the end.\n> flow.residual",
+        "flow.residual -> number
+        The relative residual at the end.
+        > flow.residual",
         |value, _| Ok(value.convergence().residual),
     );
     member(
         registry,
-        "flow.history -> array\nThe residual after each iteration.\n> flow.history",
+        "flow.history -> array
+        The residual after each iteration.
+        > flow.history",
         |value, _| Ok(array(value.convergence().history.iter().copied())),
     );
     member(
         registry,
-        "flow.converged -> bool\nFalse only with `keep_unconverged`.\n> flow.converged",
+        "flow.converged -> bool
+        False only with `keep_unconverged`.
+        > flow.converged",
         |value, _| Ok(value.convergence().converged),
     );
     member(
         registry,
-        "flow.mesh -> mesh\nThe mesh that it was solved on; `accuracy` makes a finer one.\n> flow.mesh.cells",
+        "flow.mesh -> mesh
+        The mesh that it was solved on; `accuracy` makes a finer one.
+        > flow.mesh.cells",
         |value, _| Ok(value.shape.clone()),
     );
     member(
         registry,
-        "flow.delta -> number\nThe rarefaction parameter δ.\n> flow.delta",
+        "flow.delta -> number
+        The rarefaction parameter δ.
+        > flow.delta",
         |value, _| Ok(value.flow.setup().conditions.delta),
     );
     member(
         registry,
-        "flow.strouhal -> number\nThe Strouhal number S.\n> flow.strouhal",
+        "flow.strouhal -> number
+        The Strouhal number S.
+        > flow.strouhal",
         |value, _| Ok(value.flow.setup().conditions.strouhal),
     );
     member(
         registry,
-        "flow.knudsen -> number\nThe mean free path, in the mesh's units.\n> flow.knudsen",
+        "flow.knudsen -> number
+        The mean free path, in the mesh's units.
+        > flow.knudsen",
         |value, _| Ok(Conditions::reciprocal(value.flow.setup().conditions.delta)),
     );
     member(
@@ -236,11 +257,29 @@ fn progress(registry: &mut Registry) {
         > flow.velocities.directions",
         |value, _| {
             Ok(match value.flow.resolution() {
- Resolution::Cubic { grid, simd } => map! { points: grid.points as i64, max: grid.max, count: grid.points.pow(2) as i64, simd: simd },
+                Resolution::Cubic { grid, simd } => {
+                    map! {
+                        points: grid.points as i64,
+                        max: grid.max,
+                        count: grid.points.pow(2) as i64,
+                        simd: simd,
+                    }
+                }
                 Resolution::Polar { choice, simd } => {
-                    let [speeds, directions] = [choice.speeds, choice.directions].map(|count| count.unwrap_or(0) as i64);
-                    let spacing = SPACINGS.iter().find(|known| Some(known.1) == choice.spacing).map_or("", |known| known.0);
-                    map! { speeds: speeds, directions: directions, spacing: spacing, turn: choice.turn.unwrap_or(0.0), count: speeds * directions, simd: simd }
+                    let [speeds, directions] =
+                        [choice.speeds, choice.directions].map(|count| count.unwrap_or(0) as i64);
+                    let spacing = SPACINGS
+                        .iter()
+                        .find(|known| Some(known.1) == choice.spacing)
+                        .map_or("", |known| known.0);
+                    map! {
+                        speeds: speeds,
+                        directions: directions,
+                        spacing: spacing,
+                        turn: choice.turn.unwrap_or(0.0),
+                        count: speeds * directions,
+                        simd: simd,
+                    }
                 }
             })
         },

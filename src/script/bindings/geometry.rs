@@ -37,7 +37,10 @@ pub fn register(registry: &mut Registry) {
             let named = options.optional::<Map>("sizes")?.unwrap_or_default();
             let sizes = Sizes {
                 wall: options.optional("size")?,
-                named: named.iter().map(|(name, size)| Ok((name.to_string(), f64::read(size, name)?))).collect::<Result<_>>()?,
+                named: named
+                    .iter()
+                    .map(|(name, size)| Ok((name.to_string(), f64::read(size, name)?)))
+                    .collect::<Result<_>>()?,
                 max: options.optional("max_size")?.unwrap_or(f64::INFINITY),
                 growth: options.get("growth")?,
                 corner: options.get("corner")?,
@@ -96,12 +99,16 @@ fn shapes(registry: &mut Registry) {
             )
         },
     );
-    registry
-        .define("region.area -> number\nThe exact area.\n> circle(#{ radius: 1 }).area", |call| {
-            Ok(call.get::<Region>(0)?.area())
-        });
     registry.define(
-        "region.names -> array\nThe names of its sides.\n> rect(#{ x: [0, 1], y: [0, 1] }).names",
+        "region.area -> number
+        The exact area.
+        > circle(#{ radius: 1 }).area",
+        |call| Ok(call.get::<Region>(0)?.area()),
+    );
+    registry.define(
+        "region.names -> array
+        The names of its sides.
+        > rect(#{ x: [0, 1], y: [0, 1] }).names",
         |call| Ok(array(call.get::<Region>(0)?.names())),
     );
     registry.define(
@@ -146,9 +153,12 @@ fn moves(registry: &mut Registry) {
         let centre = call.optional(2)?.unwrap_or(Point::zeros());
         call.get::<Region>(0)?.transformed(linear, centre - linear * centre)
     }
-    registry.define("region.translate(offset) -> region\nMoves the region.\n> circle(#{ radius: 1 }).translate([3, 0])", |call| {
-        call.get::<Region>(0)?.transformed(Matrix2::identity(), call.get(1)?)
-    });
+    registry.define(
+        "region.translate(offset) -> region
+        Moves the region.
+        > circle(#{ radius: 1 }).translate([3, 0])",
+        |call| call.get::<Region>(0)?.transformed(Matrix2::identity(), call.get(1)?),
+    );
     registry.define(
         "region.rotate(angle, about?) -> region
         Turns the region anticlockwise, in radians, about the origin or a point.
@@ -190,8 +200,9 @@ fn combinations(registry: &mut Registry) {
     ];
     for (name, symbol, meaning, operation) in operations {
         let entry = registry.describe(&format!(
-            "region.{name}(other) -> region\n{meaning}; also written `a {symbol} b`. Sides keep their names.\n\
-             > rect(#{{ x: [0, 2], y: [0, 2] }}) {symbol} circle(#{{ radius: 1 }})"
+            "region.{name}(other) -> region
+            {meaning}; also written `a {symbol} b`. Sides keep their names.
+            > rect(#{{ x: [0, 2], y: [0, 2] }}) {symbol} circle(#{{ radius: 1 }})"
         ));
         let body: Body = Arc::new(move |call| {
             call.get::<Region>(0)?.combine(operation, &call.get(1)?, call).map(Dynamic::from)

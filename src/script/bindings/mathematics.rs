@@ -63,7 +63,9 @@ pub fn register(registry: &mut Registry) {
     complex_numbers(registry);
     for (name, real, complex, derivative) in ANALYTIC {
         let description = format!(
-            "{name}(z) -> number\nOf a real number it is real, or NaN; of a complex one, complex.\n> {name}(0.5)"
+            "{name}(z) -> number
+            Of a real number it is real, or NaN; of a complex one, complex.
+            > {name}(0.5)"
         );
         numeric(registry, &description, move |call| {
             Ok(from_number(call.get::<Number>(0)?.analytic(real, complex, derivative)))
@@ -71,7 +73,9 @@ pub fn register(registry: &mut Registry) {
     }
     numeric(
         registry,
-        "log(z, base?) -> number\nThe natural logarithm, unless a base is given.\n> log(8, 2)",
+        "log(z, base?) -> number
+        The natural logarithm, unless a base is given.
+        > log(8, 2)",
         |call| {
             let ln = |z: Number| z.analytic(f64::ln, Complex::ln, |z| z.inv());
             Ok(from_number(&ln(call.get(0)?) / &call.optional(1)?.map_or(1.0.into(), ln)))
@@ -79,22 +83,32 @@ pub fn register(registry: &mut Registry) {
     );
     numeric(
         registry,
-        "atan2(y, x) -> number\nThe angle of the point (x, y).\n> atan2(1, -1)",
+        "atan2(y, x) -> number
+        The angle of the point (x, y).
+        > atan2(1, -1)",
         |call| Ok(from_number(real(call, 1)?.with_imaginary(&real(call, 0)?).arg())),
     );
-    numeric(registry, "hypot(x, y) -> number\n√(x² + y²).\n> hypot(3, 4)", |call| {
-        Ok(from_number(real(call, 0)?.with_imaginary(&real(call, 1)?).abs()))
-    });
     numeric(
         registry,
-        "pow(z, exponent) -> number\nThe same as `z^exponent`.\n> pow(2, 0.5)",
+        "hypot(x, y) -> number
+        √(x² + y²).
+        > hypot(3, 4)",
+        |call| Ok(from_number(real(call, 0)?.with_imaginary(&real(call, 1)?).abs())),
+    );
+    numeric(
+        registry,
+        "pow(z, exponent) -> number
+        The same as `z^exponent`.
+        > pow(2, 0.5)",
         |call| Ok(from_number(call.get::<Number>(0)?.pow(&call.get(1)?))),
     );
     for (name, meaning, sign) in [("min", "smaller", 1.0), ("max", "larger", -1.0)] {
         numeric(
             registry,
             &format!(
-                "{name}(a, b) -> number\nThe {meaning} number, or NaN if either is.\n> {name}(2, 2.5)"
+                "{name}(a, b) -> number
+                The {meaning} number, or NaN if either is.
+                > {name}(2, 2.5)"
             ),
             move |call| {
                 let (a, b) = (real(call, 0)?.value.re, real(call, 1)?.value.re);
@@ -111,7 +125,11 @@ pub fn register(registry: &mut Registry) {
     for (name, way, round) in roundings {
         numeric(
             registry,
-            &format!("{name}(x) -> integer\nRounds {way}.\n> {name}(2.7)"),
+            &format!(
+                "{name}(x) -> integer
+                Rounds {way}.
+                > {name}(2.7)"
+            ),
             move |call| {
                 let rounded = round(call.get(0)?);
                 Ok(if rounded.abs() < 9e18 { (rounded as INT).into() } else { rounded.into() })
@@ -143,10 +161,30 @@ fn complex_numbers(registry: &mut Registry) {
     );
     type Part = fn(&Number) -> Number;
     let parts: [(&str, Part); _] = [
-        ("abs(z) -> number\nThe magnitude.\n> abs(3 + 4 * I)", Number::abs),
-        ("abs2(z) -> number\nThe squared magnitude.\n> abs2(3 + 4 * I)", Number::abs2),
-        ("arg(z) -> number\nThe phase, from −π to π.\n> arg(I)", Number::arg),
-        ("conj(z) -> complex\nThe complex conjugate.\n> conj(1 + I)", Number::conj),
+        (
+            "abs(z) -> number
+            The magnitude.
+            > abs(3 + 4 * I)",
+            Number::abs,
+        ),
+        (
+            "abs2(z) -> number
+            The squared magnitude.
+            > abs2(3 + 4 * I)",
+            Number::abs2,
+        ),
+        (
+            "arg(z) -> number
+            The phase, from −π to π.
+            > arg(I)",
+            Number::arg,
+        ),
+        (
+            "conj(z) -> complex
+            The complex conjugate.
+            > conj(1 + I)",
+            Number::conj,
+        ),
     ];
     for (description, part) in parts {
         registry.define(description, move |call| Ok(from_number(part(&call.get(0)?))));
@@ -207,10 +245,19 @@ fn tools(registry: &mut Registry) {
             )
         },
     );
-    registry.define("assert(condition, message?)\nFails unless the condition is true.\n> assert(1 / 2 == 0.5, \"division is real\")", |call| {
-        ensure!(call.get::<bool>(0)?, "{}", call.optional(1)?.unwrap_or_else(|| "the condition is false".to_owned()));
-        Ok(())
-    });
+    registry.define(
+        "assert(condition, message?)
+        Fails unless the condition is true.
+        > assert(1 / 2 == 0.5, \"division is real\")",
+        |call| {
+            ensure!(
+                call.get::<bool>(0)?,
+                "{}",
+                call.optional(1)?.unwrap_or_else(|| "the condition is false".to_owned())
+            );
+            Ok(())
+        },
+    );
     registry.define(
         "assert_one_of(word, choices, kind)
         Fails unless the word is among the choices, and then suggests the nearest.

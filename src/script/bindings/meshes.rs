@@ -94,17 +94,27 @@ fn builders(registry: &mut Registry) {
 
 fn measures(registry: &mut Registry) {
     let names = |call: &Call| call.get::<Several<String>>(1).map(|names| names.0);
-    registry.define("mesh.cells -> integer\nThe number of cells.\n> mesh.cells", |call| {
-        Ok(call.get::<Shape>(0)?.mesh.cells().len() as i64)
-    });
     registry.define(
-        "mesh.boundaries -> array\nThe names of the boundaries.\n> mesh.boundaries",
+        "mesh.cells -> integer
+        The number of cells.
+        > mesh.cells",
+        |call| Ok(call.get::<Shape>(0)?.mesh.cells().len() as i64),
+    );
+    registry.define(
+        "mesh.boundaries -> array
+        The names of the boundaries.
+        > mesh.boundaries",
         |call| Ok(array(call.get::<Shape>(0)?.mesh.boundary_names().iter().cloned())),
     );
-    registry.define("mesh.area -> number\nThe area of the gas.\n> mesh.area", |call| {
-        let shape: Shape = call.get(0)?;
-        Ok(from_number(shape.measure(shape.mesh.gas_area())))
-    });
+    registry.define(
+        "mesh.area -> number
+        The area of the gas.
+        > mesh.area",
+        |call| {
+            let shape: Shape = call.get(0)?;
+            Ok(from_number(shape.measure(shape.mesh.gas_area())))
+        },
+    );
     registry.define(
         "mesh.body_area(names) -> number
         The area that a boundary, or an array of them, encloses. A body that stands on a straight
@@ -112,12 +122,21 @@ fn measures(registry: &mut Registry) {
         > mesh.body_area(\"inner\")",
         move |call| Ok(from_number(call.get::<Shape>(0)?.body(&names(call)?)?.area())),
     );
-    registry.define("mesh.perimeter(names) -> number\nThe length of the boundaries.\n> mesh.perimeter(\"inner\")", move |call| {
-        let shape: Shape = call.get(0)?;
-        Ok(from_number(shape.measure(shape.mesh.perimeter(&shape.mesh.boundaries(&names(call)?)?))))
-    });
     registry.define(
-        "mesh.centroid(names) -> [x, y]\nThe centroid of the body.\n> mesh.centroid(\"inner\")",
+        "mesh.perimeter(names) -> number
+        The length of the boundaries.
+        > mesh.perimeter(\"inner\")",
+        move |call| {
+            let shape: Shape = call.get(0)?;
+            Ok(from_number(
+                shape.measure(shape.mesh.perimeter(&shape.mesh.boundaries(&names(call)?)?)),
+            ))
+        },
+    );
+    registry.define(
+        "mesh.centroid(names) -> [x, y]
+        The centroid of the body.
+        > mesh.centroid(\"inner\")",
         move |call| {
             Ok(array(call.get::<Shape>(0)?.body(&names(call)?)?.centroid().map(from_number)))
         },
@@ -139,18 +158,33 @@ fn measures(registry: &mut Registry) {
         move |call| {
             let shape: Shape = call.get(0)?;
             let boundaries = shape.mesh.boundaries(&names(call)?)?;
-            let [x, y] = [0, 1].map(|axis| shape.mesh.extremes(&boundaries, axis).map(|extreme| shape.measure(extreme)));
+            let [x, y] = [0, 1].map(|axis| {
+                shape.mesh.extremes(&boundaries, axis).map(|extreme| shape.measure(extreme))
+            });
             let [width, height] = [&x, &y].map(|[low, high]: &[Number; 2]| from_number(high - low));
             let ([x_min, x_max], [y_min, y_max]) = (x.map(from_number), y.map(from_number));
-            Ok(map! { x_min: x_min, x_max: x_max, y_min: y_min, y_max: y_max, width: width, height: height })
+            Ok(map! {
+                x_min: x_min,
+                x_max: x_max,
+                y_min: y_min,
+                y_max: y_max,
+                width: width,
+                height: height,
+            })
         },
     );
-    registry.define("mesh.outline(names) -> array\nThe nodes along the boundaries, in order, each as [x, y].\n> mesh.outline(\"inner\")[0]", move |call| {
-        let mesh = plain(call)?;
-        let mut points = crate::output::outline::points(&mesh, &mesh.boundaries(&names(call)?)?)?;
-        points.truncate(points.len() - usize::from(points.first() == points.last()));
-        Ok(array(points.into_iter().map(from_point)))
-    });
+    registry.define(
+        "mesh.outline(names) -> array
+        The nodes along the boundaries, in order, each as [x, y].
+        > mesh.outline(\"inner\")[0]",
+        move |call| {
+            let mesh = plain(call)?;
+            let mut points =
+                crate::output::outline::points(&mesh, &mesh.boundaries(&names(call)?)?)?;
+            points.truncate(points.len() - usize::from(points.first() == points.last()));
+            Ok(array(points.into_iter().map(from_point)))
+        },
+    );
     registry.define(
         "mesh.quality -> map
         The extremes over all cells: `min_angle` and `max_angle` in degrees, `max_aspect`,
@@ -158,8 +192,15 @@ fn measures(registry: &mut Registry) {
         > mesh.quality.min_angle",
         |call| {
             let quality = plain(call)?.quality();
-            let (min_angle, max_angle) = (quality.min_angle.to_degrees(), quality.max_angle.to_degrees());
-            Ok(map! { min_angle: min_angle, max_angle: max_angle, max_aspect: quality.max_aspect, min_edge: quality.min_edge, max_edge: quality.max_edge })
+            let (min_angle, max_angle) =
+                (quality.min_angle.to_degrees(), quality.max_angle.to_degrees());
+            Ok(map! {
+                min_angle: min_angle,
+                max_angle: max_angle,
+                max_aspect: quality.max_aspect,
+                min_edge: quality.min_edge,
+                max_edge: quality.max_edge,
+            })
         },
     );
 }
@@ -177,12 +218,18 @@ fn changes(registry: &mut Registry) {
                 .map(Shape::from)
         },
     );
-    registry.define("mesh.scale(factor) -> mesh\nMultiplies all coordinates, to change the unit of length.\n> mesh.scale(1 / 2.6).area", |call| {
-        plain(call)?.scaled(call.get(1)?, Point::zeros()).map(Shape::from)
-    });
-    registry.define("mesh.translate(offset) -> mesh\nMoves the mesh.\n> mesh.translate([1, 0]).centroid(\"inner\")", |call| {
-        plain(call)?.scaled(1.0, call.get(1)?).map(Shape::from)
-    });
+    registry.define(
+        "mesh.scale(factor) -> mesh
+        Multiplies all coordinates, to change the unit of length.
+        > mesh.scale(1 / 2.6).area",
+        |call| plain(call)?.scaled(call.get(1)?, Point::zeros()).map(Shape::from),
+    );
+    registry.define(
+        "mesh.translate(offset) -> mesh
+        Moves the mesh.
+        > mesh.translate([1, 0]).centroid(\"inner\")",
+        |call| plain(call)?.scaled(1.0, call.get(1)?).map(Shape::from),
+    );
     registry.define(
         "mesh.name_boundary(name, which) -> mesh
         Names the boundary edges whose middles satisfy a predicate |x, y|, or renames the

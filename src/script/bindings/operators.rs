@@ -58,7 +58,8 @@ fn compare(symbol: &str, a: &Dynamic, b: &Dynamic) -> Result<Option<Ordering>, S
         _ if a.is_real && b.is_real => Ok(a.value.re.partial_cmp(&b.value.re)),
         "==" | "!=" => Ok((a.value == b.value).then_some(Ordering::Equal)),
         _ => Err(failure(format!(
-            "complex numbers have no order, so `{symbol}` cannot compare them; use abs(z), z.re or z.im"
+            "complex numbers have no order, so `{symbol}` cannot compare them; use abs(z), z.re \
+             or z.im"
         ))),
     }
 }

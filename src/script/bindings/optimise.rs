@@ -43,11 +43,19 @@ pub fn register(registry: &mut Registry) {
         > abs(solve(best.mesh, setup).force)"#,
         |call| {
             let (subject, options): (Dynamic, _) = (call.get(0)?, call.options(1)?);
-            let functions = Functions { call, objective: options.get("objective")?, constraints: options.get::<Several<FnPtr>>("constraints")?.0 };
+            let functions = Functions {
+                call,
+                objective: options.get("objective")?,
+                constraints: options.get::<Several<FnPtr>>("constraints")?.0,
+            };
             match (subject.read_lock::<Design>(), subject.as_map_ref()) {
                 (Some(design), _) => shapes(&functions, design.clone(), &options),
                 (_, Ok(ranges)) => parameters(&functions, &ranges, &options),
-                _ => Err(mismatch("design", "a design from ffd(..), or a map of parameter ranges", &subject)),
+                _ => Err(mismatch(
+                    "design",
+                    "a design from ffd(..), or a map of parameter ranges",
+                    &subject,
+                )),
             }
         },
     );

@@ -68,9 +68,11 @@ pub fn register(registry: &mut Registry) {
     registry.define(
         &format!(
             "plot_mesh(path, mesh, options?) -> path
-            Draws the cells and the named boundaries. Like every picture, it is PNG or SVG by the
-            path's extension.\n{WINDOW}\n{COMMON}
-            > plot_mesh(\"mesh.png\", mesh)"
+        Draws the cells and the named boundaries. Like every picture, it is PNG or SVG by the
+        path's extension.
+        {WINDOW}
+        {COMMON}
+        > plot_mesh(\"mesh.png\", mesh)"
         ),
         |call| {
             call.options(2).and_then(|options| {
@@ -79,17 +81,21 @@ pub fn register(registry: &mut Registry) {
         },
     );
     registry.define(
-        &format!(
-            r#"plot_field(path, flow, field, options?) -> path
+        &format!(r#"plot_field(path, flow, field, options?) -> path
             Draws one of the fields of `flow.at` in colour. A pointed end of the colour bar shows that
             values go past it, as they do at sharp corners.
             - part = "re": "re", "im", "abs" or "phase"
             {COLOURS}
             {WINDOW}
             {COMMON}
-            > plot_field("pressure.png", flow, "pressure", #{{ part: "im", arrows: true }})"#
-        ),
-        |call| call.options(3).and_then(|options| save(call, &options, || field_plot(call, &options, options.choice("part", &PARTS)?)?.figure())),
+            > plot_field("pressure.png", flow, "pressure", #{{ part: "im", arrows: true }})"#),
+        |call| {
+            call.options(3).and_then(|options| {
+                save(call, &options, || {
+                    field_plot(call, &options, options.choice("part", &PARTS)?)?.figure()
+                })
+            })
+        },
     );
     registry.define(
         &format!(
@@ -116,12 +122,16 @@ pub fn register(registry: &mut Registry) {
         },
     );
     registry.define(
-        &format!(
-            "plot_design(path, design, options?) -> path
-            Draws the initial and the present shape with the lattice; pass an optimum's `design`.\n{WINDOW}\n{COMMON}
-            > plot_design(\"shape.svg\", design.with_variables(design.variables.map(|x, k| 0.2 * sin(k))))"
-        ),
-        |call| call.options(2).and_then(|options| save(call, &options, || design_figure(&call.get::<Design>(1)?, &view(&options)?))),
+        &format!("plot_design(path, design, options?) -> path
+        Draws the initial and the present shape with the lattice; pass an optimum's `design`.
+        {WINDOW}
+        {COMMON}
+        > plot_design(\"shape.svg\", design.with_variables(design.variables.map(|x, k| 0.2 * sin(k))))"),
+        |call| {
+            call.options(2).and_then(|options| {
+                save(call, &options, || design_figure(&call.get::<Design>(1)?, &view(&options)?))
+            })
+        },
     );
     registry.define(
         &format!(

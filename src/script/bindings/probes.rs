@@ -55,7 +55,9 @@ pub fn register(registry: &mut Registry) {
     );
     member(
         registry,
-        "flow.mean -> map\nThe same fields, averaged over the gas.\n> flow.mean.ux",
+        "flow.mean -> map
+        The same fields, averaged over the gas.
+        > flow.mean.ux",
         |value, call| Ok(with_fields(Map::new(), &fields(value, call)?.mean())),
     );
     member(

@@ -94,8 +94,17 @@ pub fn register(registry: &mut Registry) {
         > solve(mesh, setup + #{ velocities: polar(#{ speeds: 16, directions: 64 }) })"#,
         |call| {
             let options = call.options(0)?;
-            let (speeds, directions, turn) = (options.optional("speeds")?, options.optional("directions")?, options.optional("turn")?);
-            let choice = PolarChoice { speeds, directions, spacing: options.optional_choice("spacing", &SPACINGS)?, turn };
+            let (speeds, directions, turn) = (
+                options.optional("speeds")?,
+                options.optional("directions")?,
+                options.optional("turn")?,
+            );
+            let choice = PolarChoice {
+                speeds,
+                directions,
+                spacing: options.optional_choice("spacing", &SPACINGS)?,
+                turn,
+            };
             choice.check().map(|()| Velocities::Polar(choice))
         },
     );

@@ -65,14 +65,27 @@ pub fn register(registry: &mut Registry) {
                 .to_text(checked(options.get("digits")?, 1)?))
         },
     );
-    registry.define("format(x, digits?) -> text\nA real or complex number to so many significant digits, 6 by default.\n> format(1 / 3 + I, 3)", |call| {
-        Ok(datum(&call.get(0)?, "x")?.show(checked(call.optional(1)?.unwrap_or(6), 1)?))
-    });
-    registry.define("fixed(x, decimals) -> text\nA real or complex number with so many digits after the point.\n> fixed(PI, 2)", |call| {
-        let (x, decimals): (crate::design::Number, _) = (call.get(0)?, checked(call.get(1)?, 0)?);
-        let (z, sign) = (x.value, if x.value.im < 0.0 { '-' } else { '+' });
-        Ok(if x.is_real { format!("{:.decimals$}", z.re) } else { format!("{:.decimals$} {sign} {:.decimals$}i", z.re, z.im.abs()) })
-    });
+    registry.define(
+        "format(x, digits?) -> text
+        A real or complex number to so many significant digits, 6 by default.
+        > format(1 / 3 + I, 3)",
+        |call| Ok(datum(&call.get(0)?, "x")?.show(checked(call.optional(1)?.unwrap_or(6), 1)?)),
+    );
+    registry.define(
+        "fixed(x, decimals) -> text
+        A real or complex number with so many digits after the point.
+        > fixed(PI, 2)",
+        |call| {
+            let (x, decimals): (crate::design::Number, _) =
+                (call.get(0)?, checked(call.get(1)?, 0)?);
+            let (z, sign) = (x.value, if x.value.im < 0.0 { '-' } else { '+' });
+            Ok(if x.is_real {
+                format!("{:.decimals$}", z.re)
+            } else {
+                format!("{:.decimals$} {sign} {:.decimals$}i", z.re, z.im.abs())
+            })
+        },
+    );
 }
 
 pub fn checked(digits: usize, least: usize) -> crate::base::Result<usize> {

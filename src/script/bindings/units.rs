@@ -37,7 +37,8 @@ pub fn read_physical(options: &Options) -> Result<Option<Physical>> {
     }
     ensure!(
         without.is_empty(),
-        "{} cannot be given together with {}; in SI units, delta and strouhal follow from the pressure and frequency",
+        "{} cannot be given together with {}; in SI units, delta and strouhal follow from the \
+         pressure and frequency",
         list(&without),
         list(&with)
     );
@@ -52,7 +53,12 @@ pub fn read_physical(options: &Options) -> Result<Option<Physical>> {
 }
 
 fn physical(value: &FlowValue) -> Result<Physical> {
-    value.physical.ok_or_else(|| invalid!("this flow has no units; give solve a `gas`, `pressure`, `frequency` and `length` instead of `delta`"))
+    value.physical.ok_or_else(|| {
+        invalid!(
+            "this flow has no units; give solve a `gas`, `pressure`, `frequency` and `length` \
+         instead of `delta`"
+        )
+    })
 }
 
 /// Force over velocity, with the sign that makes its real part the damping.
@@ -126,7 +132,9 @@ pub fn register(registry: &mut Registry) {
     );
     member(
         registry,
-        "flow.stiffness -> number\nWhat the gas adds to k, in N/m or N m/rad.\n> si_flow.stiffness",
+        "flow.stiffness -> number
+        What the gas adds to k, in N/m or N m/rad.
+        > si_flow.stiffness",
         |value, call| {
             Ok(from_number(
                 &impedance(value, call)?.im() * &(-physical(value)?.angular_frequency()).into(),
@@ -135,7 +143,9 @@ pub fn register(registry: &mut Registry) {
     );
     member(
         registry,
-        "flow.added_mass -> number\nThe same force counted as mass instead: −stiffness / ω², in kg or kg m².\n> si_flow.added_mass",
+        "flow.added_mass -> number
+        The same force counted as mass instead: −stiffness / ω², in kg or kg m².
+        > si_flow.added_mass",
         |value, call| {
             Ok(from_number(&impedance(value, call)?.im() / &angular_frequency(value)?.into()))
         },

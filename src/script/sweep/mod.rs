@@ -146,7 +146,10 @@ impl<'a> Sweep<'a> {
         let (value, effects) = recording(|| {
             let (value, changed) = self.function.invoke_watched(self.cases[index].clone())?;
             if changed {
-                self.call.warn("each case of a sweep works on its own copy of the captured variables, so changes to them are lost; return the values instead");
+                self.call.warn(
+                    "each case of a sweep works on its own copy of the captured variables, so \
+                     changes to them are lost; return the values instead",
+                );
             }
             Ok(value)
         });
