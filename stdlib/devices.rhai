@@ -79,8 +79,8 @@ fn plate(given) {
 }
 
 /// devices::comb_cell(given) -> map
-/// One period of a comb drive, seen from above: a moving finger that slides between two fixed ones.
-/// Both ends are open, to stand for the gas that a real comb lets out of the plane.
+/// One period of an endless comb: a moving finger that slides along x between two fixed ones. Both
+/// ends of each finger stand free in the gas, as in the section of a vertical comb drive.
 /// - width = 2: of a finger
 /// - gap = 1: between the sides of fingers
 /// - length = 12: of a finger
@@ -93,12 +93,12 @@ fn comb_cell(given) {
     assert(o.overlap < o.length, "the overlap must be less than the length");
     let half = o.width + o.gap;
     let span = 2 * o.length - o.overlap;
-    let space = rect(#{ x: [0, span], y: [-half, half] }).name_side("open", |x, y| x == 0 || x == span);
+    let space = rect(#{ x: [-half, span + half], y: [-half, half] }).name_side("open", "left").name_side("open", "right");
     let rotor = rect(#{ x: [0, o.length], y: [-o.width / 2, o.width / 2] }).named("rotor");
     let stator = rect(#{ x: [span - o.length, span], y: [half - o.width / 2, half] }).named("stator");
     let gas = space - rotor - stator - stator.mirror("y");
     #{
-        mesh: triangulate(gas, #{ size: o.size * o.gap, gap_cells: 1 / o.size, periodic: [["bottom", "top"]] }),
+        mesh: triangulate(gas, #{ size: o.size * o.gap, sizes: #{ open: half }, gap_cells: 1 / o.size, periodic: [["bottom", "top"]] }),
         boundaries: #{ rotor: wall(#{ velocity: [1, 0] }), stator: wall(), open: far_field(), bottom: periodic("top") },
         body: "rotor",
     }

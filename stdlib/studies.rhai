@@ -36,6 +36,7 @@ fn against_pressure(mesh, setup, pressures, mass) {
 /// > import "std/studies" as studies;
 /// > print(table(studies::refinement(mesh, setup, 1)))
 fn refinement(mesh, setup, levels) {
+    assert(type_of(levels) == "i64" && levels in 0..=10, `levels must be an integer from 0 to 10, not ${levels}`);
     let rows = [];
     for level in 0..=levels {
         let finer = mesh.refine(level);

@@ -102,8 +102,8 @@ impl Accuracy {
         monitor: &dyn Monitor,
     ) -> Result<(Flow, Estimate)> {
         ensure!(
-            self.target > 0.0 && self.target < 1.0,
-            "`accuracy` must be between 0 and 1, not {}",
+            (1e-8..1.0).contains(&self.target),
+            "`accuracy` must be from 1e-8 to 1, not {:e}",
             self.target
         );
         ensure!(matches!(setup.scheme, Scheme::Dg { .. }), "`accuracy` needs scheme: \"dg\"");

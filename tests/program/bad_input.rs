@@ -1,7 +1,5 @@
 //! Every function in the reference, with each argument and option made wrong in turn.
 
-use std::fmt::Write;
-
 use crate::Folder;
 
 const PRELUDE: &str = r#"
@@ -13,6 +11,7 @@ let region = rect(#{ x: [0, 1], y: [0, 1] });
 let design = ffd(mesh, #{ boundary: "inner", points: 2 });
 let rows = [#{ a: 1, b: 2 }];
 let area = |shape| shape.area;
+let failed = "";
 write_mesh("in.msh", mesh); write_csv("in.csv", rows); write_json("in.json", 1);
 write_outline("in-outline.csv", mesh, "inner"); save_design("in-design.json", design);
 "#;
@@ -70,10 +69,12 @@ fn good(function: &str, argument: &str) -> &'static str {
         (_, "functions") => "[area]",
         (_, "mesh" | "initial" | "optimised") => "mesh",
         (_, "flow" | "subject") => "flow",
-        (_, "region" | "other") => "region",
+        (_, "region") => "region",
+        (_, "other") => "region.translate([0.5, 0.5])",
         (_, "design") => "design",
         (_, "setup") => "setup",
-        (_, "rows" | "data" | "items") => "rows",
+        (_, "rows" | "data") => "rows",
+        (_, "items") => "[\"text\", rows]",
         (_, "modes") => "[#{ inner: [1, 0] }]",
         ("studies::forces", "cases") => "[#{}]",
         (_, "cases" | "weights" | "pressures") => "[1]",
@@ -123,49 +124,49 @@ fn functions(reference: &str) -> impl Iterator<Item = Function<'_>> {
     })
 }
 
+/// A line that makes the call, and prints it if the outcome is not `allowed`.
+fn trial(call: &str, allowed: &str) -> String {
+    format!(
+        "failed = \"\"; try {{ {call}; }} catch (error) {{ failed = `!${{error}}`; }} \
+         if failed.contains(\"internal error\") || !({allowed}) {{ print(`FAULT ` + {call:?} + failed); }}\n"
+    )
+}
+
 #[test]
 fn wrong_values_give_errors_never_panics_or_hangs() {
     let folder = Folder::new();
     let reference = folder.run(&["doc", "--markdown"]).ok();
     let imports = ["constraints", "devices", "objectives", "options", "ranges", "studies"]
         .map(|name| format!("import \"std/{name}\" as {name};\n"));
-    let (mut script, mut calls) = (imports.concat() + PRELUDE, 0);
+    let mut script = imports.concat() + PRELUDE;
     for Function { name, arguments, keys } in functions(&reference) {
         let good: Vec<&str> = arguments.iter().map(|argument| good(name, argument)).collect();
-        _ = writeln!(script, "{name}({});", good.join(", "));
+        let with = |index: usize, value: &str| {
+            format!(
+                "{name}({})",
+                [&good[..index], &[value], &good[index + 1..]].concat().join(", ")
+            )
+        };
+        script += &trial(&format!("{name}({})", good.join(", ")), "failed == ``");
         for wrong in ALWAYS_WRONG.into_iter().chain(SUSPECT) {
-            let as_argument = (0..good.len()).map(|index| (index, wrong.to_owned(), false));
-            let as_option = keys.iter().map(|key| {
-                (
-                    good.len() - 1,
-                    format!("{} + #{{ {key}: {wrong} }}", good[good.len() - 1]),
-                    ALWAYS_WRONG.contains(&wrong),
-                )
-            });
-            for (index, value, must_fail) in as_argument.chain(as_option) {
-                let call = format!(
-                    "{name}({})",
-                    [&good[..index], &[&value], &good[index + 1..]].concat().join(", ")
+            script.extend((0..good.len()).map(|index| trial(&with(index, wrong), "true")));
+            let allowed = if ALWAYS_WRONG.contains(&wrong) { "failed != ``" } else { "true" };
+            for key in &keys {
+                let last = good.len() - 1;
+                script += &trial(
+                    &with(last, &format!("{} + #{{ {key}: {wrong} }}", good[last])),
+                    allowed,
                 );
-                _ = writeln!(
-                    script,
-                    "failed = \"\"; try {{ {call}; }} catch (error) {{ failed = `!${{error}}`; }} judge(failed, {must_fail});"
-                );
-                calls += 1;
             }
         }
     }
-    let judge = "let failed = \"\";\nfn judge(failed, must_fail) { assert(!failed.contains(\"internal error\") && (failed != \"\" || !must_fail), failed); }\n";
-    let run = folder.write("all.rhai", format!("{judge}{script}")).run(&[
-        "run",
-        "all.rhai",
-        "--timeout",
-        "600",
-    ]);
-    let errors: Vec<_> = run.err.lines().filter(|line| !line.starts_with("warning")).collect();
-    assert!(
-        run.status == Some(0) && errors.is_empty() && calls > 8000,
-        "{calls} calls: {}",
-        errors.join("\n")
-    );
+    let run = folder.write("all.rhai", &script).run(&["run", "all.rhai", "--timeout", "600"]);
+    let faults: Vec<_> = run
+        .out
+        .lines()
+        .filter(|line| line.starts_with("FAULT"))
+        .chain(run.err.lines().filter(|line| !line.starts_with("warning")))
+        .collect();
+    assert!(run.status == Some(0) && faults.is_empty(), "{}", faults.join("\n"));
+    assert!(script.lines().count() > 8000);
 }

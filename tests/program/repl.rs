@@ -32,6 +32,10 @@ fn a_session_from_help_to_a_saved_script() {
     assert!(enter(terminal, "help solve").contains("strouhal"));
     SMALL.lines().for_each(|line| assert_eq!(enter(terminal, line), ""));
     assert_eq!(enter(terminal, "fn twice(x) {\r2 * x\r}"), "");
+    terminal.send("let ahead = 20\rlet more = 1\rtwice(ahead + more)\r").unwrap();
+    terminal.flush().unwrap();
+    terminal.exp_string("42\r\n").unwrap();
+    terminal.exp_string("kg> ").unwrap();
     assert!(enter(terminal, "annu\t#{ arou\t8 })").contains("mesh of 80 cells"));
     assert_eq!(enter(terminal, "let flow = solve(me\t, setup)"), "");
     assert!(enter(terminal, "flow.forse").contains("did you mean `force`"));
