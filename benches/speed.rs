@@ -76,6 +76,15 @@ fn median(repeats: usize, measure: impl Fn() -> Run) -> Run {
     runs.swap_remove(repeats / 2)
 }
 
+/// The same code on 1 and on 2 threads, in turn; the pair whose ratio is the median.
+fn on_one_and_two(code: &str) -> [Run; 2] {
+    let mut pairs = [(); 5].map(|()| [1, 2].map(|threads| eval(code, threads, 1)));
+    let gain = |[one, two]: &[Run; 2]| one.seconds / two.seconds;
+    pairs.sort_by(|a, b| gain(a).total_cmp(&gain(b)));
+    let [_, _, middle, ..] = pairs;
+    middle
+}
+
 fn eval(code: &str, threads: usize, repeats: usize) -> Run {
     median(repeats, || run(&["eval", code, "--threads", &threads.to_string()], None))
 }
@@ -176,16 +185,17 @@ fn kernel() {
 
 fn growth() {
     println!("{HEADER}");
-    for (name, mesh, options, threads) in [
-        ("1280 triangles", "", "", 2),
-        ("12 800 triangles", "around: 200, across: 32", "", 2),
-        ("20 000 triangles", "around: 250, across: 40", "", 2),
-        ("the same on 1 thread", "around: 250, across: 40", "", 1),
-        ("1280, more velocities", "", "velocities: polar(#{ speeds: 8, directions: 32 })", 2),
-        ("1280, still more", "", "velocities: polar(#{ speeds: 16, directions: 160 })", 2),
+    for (name, mesh, options) in [
+        ("1280 triangles", "", ""),
+        ("more velocities", "", "velocities: polar(#{ speeds: 8, directions: 32 })"),
+        ("still more", "", "velocities: polar(#{ speeds: 16, directions: 160 })"),
+        ("12 800 triangles", "around: 200, across: 32", ""),
     ] {
-        row(name, &eval(&cylinder(mesh, 2, options), threads, if mesh.is_empty() { 9 } else { 3 }));
+        row(name, &eval(&cylinder(mesh, 2, options), 2, if mesh.is_empty() { 9 } else { 3 }));
     }
+    let [one, two] = on_one_and_two(&cylinder("around: 250, across: 40", 2, ""));
+    row("20 000 triangles", &two);
+    row(&format!("on 1 thread, {:.2} times as long", one.seconds / two.seconds), &one);
 }
 
 fn design() {
@@ -226,16 +236,15 @@ fn tools() {
     let show =
         |name: &str, run: Run| println!("| {name} | {:.3} | {:.0} |", run.seconds, run.megabytes);
     show("start-up of the REPL", median(21, || run(&[], None)));
-    for (cases, threads) in [(40, 1), (40, 2), (160, 2)] {
-        let code = format!(
-            "let mesh = annulus(); sweep(0..{cases}, |k| solve(mesh, {} + #{{ delta: 10 + k }}).force);",
-            setup(1, "")
-        );
-        show(
-            &format!("sweep of {cases} cases on {threads} thread(s)"),
-            eval(&code, threads, if cases == 40 { 3 } else { 1 }),
-        );
-    }
+    let sweep = |cases: usize| {
+        let case = format!("solve(mesh, {} + #{{ delta: 10 + k }}).force", setup(1, ""));
+        format!("let mesh = annulus(); sweep(0..{cases}, |k| {case});")
+    };
+    let [one, two] = on_one_and_two(&sweep(40));
+    let slower = format!("on 1 thread, {:.2} times as long", one.seconds / two.seconds);
+    show("a sweep of 40 cases", two);
+    show(&slower, one);
+    show("a sweep of 160 cases", eval(&sweep(160), 2, 1));
     for size in [0.075, 0.0237] {
         let mesh = format!(
             "triangulate(circle(#{{ radius: 4 }}) - circle(#{{ radius: 1 }}), #{{ max_size: {size} }})"

@@ -11,5 +11,5 @@ pub mod vector;
 pub use dense::{Square, Symmetry};
 pub use gmres::Gmres;
 pub use multifrontal::{Factorisation, FrontMatrix};
-pub use ordering::{Graph, Ordering};
+pub use ordering::{Graph, Ordering, dissect};
 pub use panel::{Panel, Quad};

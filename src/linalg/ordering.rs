@@ -102,7 +102,7 @@ impl Ordering {
 }
 
 /// Vertices in nested-dissection order.
-fn dissect(graph: &Graph) -> Result<Vec<usize>> {
+pub fn dissect(graph: &Graph) -> Result<Vec<usize>> {
     let (mut starts, mut rows) = (vec![0], vec![]);
     for (vertex, neighbours) in graph.iter().enumerate() {
         let mut sorted: Vec<i32> = neighbours

@@ -1,10 +1,11 @@
 //! Spring smoothing: the interior follows the walls, as a linear function of their moves.
 
-use sprs::{CsMat, TriMat};
-use sprs_ldl::{Ldl, LdlNumeric};
+use sprs::{CsMat, PermOwned, SymmetryCheck, TriMat};
+use sprs_ldl::LdlNumeric;
 
 use super::{Mesh, Point};
-use crate::base::{Result, invalid};
+use crate::base::{Result, invalid, memory};
+use crate::linalg::dissect;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Freedom {
@@ -26,6 +27,8 @@ pub struct Springs {
 
 impl Springs {
     pub fn new(mesh: &Mesh, freedom: &[Freedom]) -> Result<Self> {
+        let job = format!("deforming a mesh of {} cells", mesh.cells().len());
+        memory::require(4e3 * freedom.len() as f64, &job, "use a coarser mesh")?;
         let directions = freedom.iter().enumerate().flat_map(|(node, freedom)| {
             let directions = match *freedom {
                 Freedom::Held => vec![],
@@ -44,8 +47,10 @@ impl Springs {
         let (stiffness, freedoms) = (stiffness(mesh), freedoms.to_csr::<usize>());
         let factorise = || {
             let reduced = &freedoms.transpose_view().to_csr() * &(&stiffness * &freedoms);
-            let ldl = Ldl::new().check_symmetry(sprs::SymmetryCheck::DontCheckSymmetry);
-            ldl.numeric(reduced.view()).map_err(|error| invalid!("the mesh cannot deform: {error}"))
+            let graph = reduced.outer_iterator().map(|row| row.indices().to_vec()).collect();
+            let order = PermOwned::new(dissect(&graph)?);
+            LdlNumeric::new_perm(reduced.view(), order, SymmetryCheck::DontCheckSymmetry)
+                .map_err(|error| invalid!("the mesh cannot deform: {error}"))
         };
         let factors = (directions.len() > 1).then(factorise).transpose()?;
         Ok(Self { stiffness, freedoms, factors })

@@ -30,7 +30,7 @@ assert(constraints::curvature(0.4).call(ffd(mesh, common::lattice()).mesh).all(|
 assert_close(devices::cylinder(#{}).mesh.area, 15 * PI);
 assert_close(devices::accelerometer(#{}).mesh.body_area("shuttle"), 15 * 3.9 / 2.6^2);
 assert_close(devices::plate(#{ width: 4, thickness: 0.5 }).mesh.body_area("plate"), 2);
-assert_close(devices::comb_cell(#{}).mesh.area, 18 * 6 - 2 * 24);
+assert_close(devices::comb_cell(#{}).mesh.area, 24 * 6 - 2 * 24);
 assert(devices::gap(#{ cells: 7 }).mesh.cells == 7);
 
 assert(studies::forces(mesh, setup, [#{ delta: 1 }, #{ delta: 10 }])[1].force == force);
