@@ -2,7 +2,7 @@
 
 PYTHON := target/python/bin/python
 
-.PHONY: run build install test test-outside test-mpi test-install fuzz bench paper docs cmake
+.PHONY: run build install test test-outside test-mpi test-install fuzz bench validate paper docs cmake
 
 run: build
 	target/release/kgscript run scripts/optimize_cylinder.rhai
@@ -25,7 +25,7 @@ test-mpi: cmake
 	@.ci/require mpirun openmpi-bin
 	@.ci/require mpicc libopenmpi-dev
 	@.ci/require clang clang libclang-dev
-	cargo test --release --locked --features mpi --test program two_ranks
+	cargo test --release --locked --features mpi $(CARGO_FLAGS) --test program two_ranks
 
 test-install: cmake
 	.ci/install-check
@@ -36,6 +36,12 @@ fuzz: cmake
 
 bench: cmake
 	cargo bench --locked --bench speed
+
+# Every reference case, with its figures.
+validate: build
+	set -e; for name in cylinder forces accuracy spectral_radii; do \
+		target/release/kgscript run tests/reference/$$name.rhai --set shared=../shared --set every=true; \
+	done
 
 paper: build
 	target/release/kgscript run scripts/paper/all.rhai --out out/paper

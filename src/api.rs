@@ -79,7 +79,7 @@ impl Study {
         let conditions = Conditions::new(self.delta, self.strouhal, Conditions::MONATOMIC_PRANDTL)?;
         let setup = Setup { boundaries: self.boundaries.clone(), ..Setup::new(conditions) };
         let flow = solver::Flow::solve(&mesh.0, &setup, &[], &Silent)?;
-        flow.warn_if_unresolved(&Silent);
+        flow.warn_if_unresolved(&Silent)?;
         flow.release_factors();
         Ok(Flow(flow))
     }

@@ -17,7 +17,7 @@ fn conditions(device, delta, strouhal) { #{ delta: delta, strouhal: strouhal, bo
 
 // Prints a table, keeps it as CSV, and returns it as items of a report.
 fn show(name, title, rows, columns) {
-    print(`\n${title}\n${table(rows, #{ columns: columns, digits: 4 })}`);
+    print(title + "\n" + table(rows, #{ columns: columns, digits: 4 }) + "\n");
     write_csv(`${name}.csv`, rows, #{ columns: columns });
     [#{ heading: title }, #{ table: rows, columns: columns, digits: 4 }]
 }

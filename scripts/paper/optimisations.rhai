@@ -7,7 +7,8 @@ import "std/objectives" as objectives;
 fn run(name, device, strouhal, published, options) {
     let pictures = [];
     let rows = [];
-    for entry in published {
+    let deltas = param("deltas", [1, 10, 100]);
+    for entry in published.filter(|entry| entry[0] in deltas) {
         let setup = common::conditions(device, entry[0], strouhal);
         let evaluations = param("evaluations", if common::full() { 60 } else { 30 });
         let best = optimize(ffd(device.mesh, device.lattice), options + #{ objective: objectives::amplitude(setup), max_evaluations: evaluations });

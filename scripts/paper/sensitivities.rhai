@@ -14,7 +14,7 @@ let lattice = fine.lattice + #{ fixed: fixed, mirror: "y", max_move: [2, 0] };
 
 let rows = [];
 let series = [];
-for delta in [1, 10, 100] {
+for delta in param("deltas", [1, 10, 100]) {
     let setup = common::conditions(fine, delta, 1);
     let fv = check_gradient(ffd(fine.mesh, lattice), objectives::amplitude(setup + common::fv()), #{ step: 1e-3 });
     let dg = check_gradient(ffd(devices::cylinder(#{}).mesh, lattice), objectives::amplitude(setup));

@@ -5,6 +5,7 @@ mod ffd;
 mod lattice;
 mod number;
 mod optimise;
+mod pinch;
 mod restore;
 mod search;
 mod shape;

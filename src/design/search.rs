@@ -9,6 +9,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use nlopt::{Nlopt, SuccessState, Target};
 use serde::{Deserialize, Serialize};
 
+use super::pinch::is_pinched;
 use super::restore::onto_constraints;
 use crate::base::{Error, Monitor, Progress, Result, ensure, invalid};
 
@@ -24,6 +25,8 @@ const MAX_REJECTED: usize = 40;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Algorithm {
+    /// MMA, which hands over to SLSQP if the constraints pinch it.
+    Automatic,
     Mma,
     Slsqp,
     Cobyla,
@@ -100,11 +103,13 @@ enum Stop {
     Limit,
     Stuck,
     Restart,
+    Pinched,
     Failed(Error),
 }
 
 struct State<'a> {
     search: &'a Search,
+    algorithm: Algorithm,
     landscape: &'a mut dyn Landscape,
     monitor: &'a dyn Monitor,
     scales: Vec<f64>,
@@ -141,6 +146,7 @@ impl Search {
         let first = landscape.sample(start)?;
         let mut state = State {
             search: self,
+            algorithm: self.algorithm,
             landscape,
             monitor,
             scales: self.scales(&first),
@@ -216,6 +222,11 @@ impl State<'_> {
         if self.merit(&sample) < self.merit(&self.promising) {
             self.promising = sample.clone();
         }
+        if self.algorithm == Algorithm::Automatic
+            && is_pinched([&sample, &self.last], &self.search.units)
+        {
+            self.stop = Some(Stop::Pinched);
+        }
         self.last = sample;
         let (count, limit, left) = (
             self.history.len(),
@@ -245,6 +256,7 @@ impl State<'_> {
             match self.stop.take() {
                 Some(Stop::Failed(error)) => return Err(error),
                 Some(Stop::Limit) => return Ok(Status::EvaluationLimit),
+                Some(Stop::Pinched) => self.algorithm = Algorithm::Slsqp,
                 Some(Stop::Restart) => {
                     let sample = self.landscape.sample(&self.promising.point)?;
                     (self.best, self.promising) = (sample.clone(), sample.clone());
@@ -298,14 +310,14 @@ impl State<'_> {
         };
         self.last = self.promising.clone();
         let mut x = scaled(&|i| self.last.point[i]);
-        let state = RefCell::new(self);
+        let (chosen, state) = (self.algorithm, RefCell::new(self));
         let objective = |x: &[f64], gradient: Option<&mut [f64]>, (): &mut ()| {
             let mut value = [0.0];
             state.borrow_mut().answer(x, 0, &mut value, gradient);
             value[0]
         };
-        let algorithm = match search.algorithm {
-            Algorithm::Mma => nlopt::Algorithm::Mma,
+        let algorithm = match chosen {
+            Algorithm::Automatic | Algorithm::Mma => nlopt::Algorithm::Mma,
             Algorithm::Slsqp => nlopt::Algorithm::Slsqp,
             Algorithm::Cobyla => nlopt::Algorithm::Cobyla,
             Algorithm::Bobyqa => nlopt::Algorithm::Bobyqa,
@@ -370,7 +382,8 @@ impl State<'_> {
             Some(_) => (&self.promising, 1.0),
             None => (&self.last, 0.0),
         };
-        let gain = if self.search.algorithm == Algorithm::Mma { MMA_GAIN } else { 1.0 };
+        let is_mma = matches!(self.algorithm, Algorithm::Automatic | Algorithm::Mma);
+        let gain = if is_mma { MMA_GAIN } else { 1.0 };
         let barrier = |k: usize| sample.barrier.as_ref().filter(|_| k == 0);
         for (k, value) in (first..).zip(values.iter_mut()) {
             let scaled =

@@ -96,7 +96,7 @@ impl Shape {
     pub fn solve(&self, setup: &Setup, monitor: &dyn Monitor) -> Result<Arc<Flow>> {
         let Some(trial) = &self.trial else {
             let flow = Flow::solve(&self.mesh, setup, &[], monitor)?;
-            flow.warn_if_unresolved(monitor);
+            flow.warn_if_unresolved(monitor)?;
             return Ok(Arc::new(flow));
         };
         let mut setup = setup.clone();
@@ -106,7 +106,7 @@ impl Shape {
         let earlier = trial.flows().clone();
         let flow = Arc::new(Flow::solve(&self.mesh, &setup, &earlier, monitor)?);
         if earlier.is_empty() {
-            flow.warn_if_unresolved(monitor);
+            flow.warn_if_unresolved(monitor)?;
         }
         trial.flows().push(flow.clone());
         Ok(flow)

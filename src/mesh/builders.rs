@@ -23,6 +23,12 @@ impl Default for Annulus {
 }
 
 impl Annulus {
+    /// Cells from wall to wall that keep the default's growth from ring to ring.
+    pub fn across_for(ratio: f64) -> usize {
+        let Self { inner, outer, across, .. } = Self::default();
+        across.max((across as f64 * ratio.log(outer / inner)).round() as usize)
+    }
+
     pub fn mesh(&self) -> Result<Mesh> {
         let Self { inner, outer, around, across, grading } = *self;
         ensure!(

@@ -86,9 +86,11 @@ pub fn read_points(text: &str, options: &CsvOptions) -> Result<Vec<Point>> {
         .position(is_data)
         .ok_or_else(|| invalid!("no line holds two numbers, x and y"))?;
     let (body, numbers) = (&rows[first..], Numbers::new(&rows[first..], delimiter, options));
-    if let Some(row) =
-        rows[..first].last().filter(|row| row.has_number() && row.filled() == body[0].filled())
-    {
+    // A lone number above the points may count them; anything more is a damaged point.
+    let under_header = first >= 2 && rows[first - 2].filled() == body[0].filled();
+    let damaged =
+        |row: &&Row| row.has_number() && (under_header || row.cells.len() == body[0].cells.len());
+    if let Some(row) = rows[..first].last().filter(damaged) {
         bail!("line {}: expected two numbers, and found `{}`", row.line, row.cells.join("`, `"));
     }
     let titled = |row: &Row, axis: char| {
@@ -130,24 +132,22 @@ pub fn read_points(text: &str, options: &CsvOptions) -> Result<Vec<Point>> {
 fn split(text: &str) -> Result<(Vec<Row>, u8)> {
     let declared =
         text.trim_start_matches('"').strip_prefix("sep=").and_then(|rest| rest.bytes().next());
-    let divides = |delimiter: &u8| {
-        let rows = rows(text, *delimiter);
-        2 * rows.iter().filter(|row| row.cells.len() > 1).count()
-            > rows
-                .iter()
-                .filter(|row| row.has_number() || row.cells.len() > 1)
-                .count()
-                .max(rows.len().saturating_sub(3))
-    };
+    let candidates = b"\t;|, ".map(|delimiter| {
+        let rows = rows(text, delimiter);
+        let count = |test: fn(&Row) -> bool| rows.iter().filter(|row| test(row)).count();
+        let body = count(|row| row.has_number() || row.cells.len() > 1);
+        let divides = 2 * count(|row| row.cells.len() > 1) > body.max(rows.len().saturating_sub(3));
+        (delimiter, divides.then(|| count(Row::has_number)))
+    });
+    // A tab or a semicolon within text divides a row too, but sets few numbers apart.
+    let most = candidates.iter().filter_map(|(_, numeric)| *numeric).max().unwrap_or(0);
+    let found = candidates.iter().find(|(_, numeric)| numeric.is_some_and(|rows| 2 * rows >= most));
     let padded = || {
         b"\t;".iter().copied().find(|&end| {
             text.lines().all(|line| line.is_empty() || line.as_bytes().ends_with(&[end]))
         })
     };
-    let delimiter = declared
-        .or_else(|| b"\t;|, ".iter().copied().find(divides))
-        .or_else(padded)
-        .unwrap_or(b',');
+    let delimiter = declared.or(found.map(|found| found.0)).or_else(padded).unwrap_or(b',');
     let mut rows = rows(text, delimiter);
     rows.retain(|row| declared.is_none() || row.line > 1);
     ensure!(!rows.is_empty(), "the file is empty");

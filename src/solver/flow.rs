@@ -2,10 +2,9 @@
 
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use super::resolution::warn_of_thick_wall_cells;
 use super::{
-    Convergence, Fields, Order, Phase, Problem, Resolution, Scheme, Setup, Solution, Timings,
-    Traction, dg, fv,
+    Convergence, Fields, Phase, Problem, Resolution, Scheme, Setup, Solution, Timings, Traction,
+    dg, fv, resolution,
 };
 use crate::base::{Complex, Monitor, Result, ensure};
 use crate::kinetic::{Drive, Laws, Motions, Velocity};
@@ -71,14 +70,16 @@ impl Flow {
         }
     }
 
-    pub fn warn_if_unresolved(&self, monitor: &dyn Monitor) {
-        let quadratic = matches!(self.setup.scheme, Scheme::Dg { order: Order::Quadratic, .. });
-        warn_of_thick_wall_cells(
+    pub fn warn_if_unresolved(&self, monitor: &dyn Monitor) -> Result<()> {
+        let warning = resolution::complaint(
             &self.problem,
             &self.drive,
-            if quadratic { 1.4 } else { 0.5 },
+            &self.setup,
+            &*self.solution,
             monitor,
-        );
+        )?;
+        warning.iter().for_each(|text| monitor.warn(text));
+        Ok(())
     }
 
     pub fn mesh(&self) -> &Mesh {

@@ -156,12 +156,20 @@ fn jobs_past_the_memory_are_refused() {
 }
 
 #[test]
-fn a_thick_wall_cell_and_a_missed_accuracy_draw_warnings() {
+fn coarse_cells_and_a_missed_accuracy_draw_warnings() {
     let folder = Folder::new();
     assert_eq!(folder.eval(&format!("{SMALL} solve(mesh, setup);")).err, "");
     folder
         .eval(&format!("{SMALL} solve(mesh, setup + #{{ delta: 1000 }});"))
         .fails(0, "boundary layer on `inner` is not resolved");
+    let sound = "solve(annulus(#{ outer: 30, around: 32 }), setup + #{ delta: 100 });";
+    folder.eval(&format!("{SMALL} {sound}")).fails(0, "the mesh is coarse for this flow");
+    assert_eq!(
+        folder.eval(&format!("{SMALL} solve(annulus(), setup + #{{ delta: 100 }});")).err,
+        ""
+    );
+    let cis = "scheme: \"fv\", method: \"cis\", velocities: cubic(#{ points: 16 })";
+    folder.eval(&format!("{SMALL} solve(mesh, setup + #{{ {cis} }});")).fails(0, "is inaccurate");
     folder
         .eval(&format!("{SMALL} solve(mesh, setup + #{{ accuracy: 1e-4, max_cells: 1500 }});"))
         .fails(0, "could not be reached");

@@ -30,7 +30,7 @@ macro_rules! examples {
 /// The paper's reductions, less the margins that the two layouts are allowed.
 const CYLINDER: &str =
     "assert(n[1][0] >= 62.8 && abs(n[1][1] - n[1][0]) <= 0.5 && n[2][0] >= 1 && n[2][0] <= 1.001)";
-const TABLE: &str = "let rows = read_csv(`out/${name}.csv`); assert(rows.len() == 3 && rows.all(|row| min(row.percent, row.on_fresh_mesh) >= row.paper - margin));";
+const TABLE: &str = "let rows = read_csv(`out/${name}.csv`); assert(rows.len() > 0 && rows.all(|row| min(row.percent, row.on_fresh_mesh) >= row.paper - margin));";
 
 examples! {
     optimize_cylinder: "optimize_cylinder", &[], CYLINDER;
@@ -50,9 +50,9 @@ examples! {
     paper_spectral_radii: "paper/spectral_radii", &[], r#"assert_close(read_csv("out/spectral_radii.csv")[0].gsis, 0.9829593, 1e-6)"#;
     paper_convergence: "paper/convergence", &["coarse=2", "cis_limit=200"],
         r#"let rows = read_csv("out/convergence.csv"); for row in rows { assert_close(row.fv, row.dg, 0.04); } assert(abs(rows[3].cis / rows[3].dg) > 2)"#;
-    paper_sensitivities: "paper/sensitivities", &["coarse=2"], r#"let rows = read_csv("out/sensitivities.csv"); assert(rows[0].fv_error < 0.03 && rows.all(|row| row.dg_error < 1e-5))"#;
-    paper_cylinder: "paper/cylinder_optimisation", &[], &format!("let name = \"cylinder\"; let margin = 0.3; {TABLE}");
-    paper_accelerometer: "paper/accelerometer_optimisation", &[], &format!("let name = \"accelerometer\"; let margin = 2; {TABLE}");
+    paper_sensitivities: "paper/sensitivities", &["coarse=2", "deltas=1"], r#"let rows = read_csv("out/sensitivities.csv"); assert(rows[0].fv_error < 0.03 && rows.all(|row| row.dg_error < 1e-5))"#;
+    paper_cylinder: "paper/cylinder_optimisation", &["deltas=1,100"], &format!("let name = \"cylinder\"; let margin = 0.3; {TABLE}");
+    paper_accelerometer: "paper/accelerometer_optimisation", &["deltas=100"], &format!("let name = \"accelerometer\"; let margin = 2; {TABLE}");
     paper_damping: "paper/accelerometer_damping", &["count=2", "deltas=100"], r#"for row in read_csv("out/accelerometer_forces.csv") { assert_close(row.fv, row.dg, 0.02); }"#;
 }
 

@@ -24,6 +24,8 @@ fn cases_read_the_same_however_they_are_saved() {
         assert_eq!(read(text.as_bytes()).ok(), expected, "{text}");
     }
     assert_eq!(read(&utf16(clean)).ok(), expected);
+    let tabbed = read(clean.replace("air", "a\tb").as_bytes()).ok();
+    assert_eq!(tabbed, expected.replace("air", "a\\tb"));
     read(b"delta;gas\n1.250;air\n").fails(1, "line 2: the decimal mark in `1.250` is ambiguous");
     read(b"delta\n0,5\n1,5\n").fails(1, "line 2");
     read(b"a;b\n0.5;1,5\n").fails(1, "decimal mark");
@@ -44,6 +46,9 @@ fn outlines_read_the_same_however_they_are_saved() {
         utf16("x\ty\n0\t0\n1,5\t0\n0\t2\n"),
     ] {
         assert_eq!(area(&bytes).ok(), "1.5\n");
+    }
+    for first in [",0", "0,"] {
+        area(format!("x,y\n{first}\n1,0\n1,1\n0,1\n").as_bytes()).fails(1, "line 2");
     }
     area(b"0,0\n1,5,0\n0,2\n").fails(1, "line 2");
     area(b"0,0\n1,O\n0,2\n").fails(1, "line 2: `O` is not a number");

@@ -8,6 +8,8 @@ use crate::{BINARY, Folder, SMALL, assert_same_numbers, wait_until};
 fn study(folder: &Folder) {
     let sweep = r#"
         let factor = read_json("factor.json");
+        let mesh = annulus(#{ around: 8, across: 2 });
+        setup.velocities = polar(#{ speeds: 4, directions: 8 });
         let forces = sweep(0..8, |k| {
             sleep(if k == 5 && must_wait.call() { 100 } else { 0 });
             write_json(`ran/${k}`, k);

@@ -1,6 +1,9 @@
 // The converged values of reference.json, and the problem that each belongs to.
 import "std/devices" as devices;
 
+// Whether to run the slow cases too, as `make validate` does.
+export const EVERY = param("every", false);
+
 fn all(kinds) {
     let cases = read_json(param("shared", "") + "/reference.json").filter(|row| row["case"] in kinds);
     assert(cases.len() > 0);

@@ -1,6 +1,7 @@
 // Every force and torque, with default velocities, and the honesty of its error estimate.
 import "cases" as cases;
 
+let every = cases::EVERY;
 let kinds = [
     "cylinder_force", "cylinder_torque", "planar_couette", "planar_normal", "free_molecular_face_normal",
     "free_molecular_face_tangential", "free_molecular_circle_force", "free_molecular_circle_torque",
@@ -14,7 +15,8 @@ let results = sweep(cases::all(kinds), |row| {
     let force = if resting { flow.force_on("top", cases::direction(row)) } else { flow.force };
     // A mirror that slides or spins feels no force to compare with.
     let error = abs(force - row.value) / if row.value == 0 { 1 } else { abs(flow.force) };
-    let estimate = if resting || row.value == 0 { () } else { flow.error_estimate().total };
+    let slow = flow.mesh.cells > 100 && row.delta < 100 && !every;
+    let estimate = if resting || row.value == 0 || slow { () } else { flow.error_estimate().total };
     #{ name: row.name, error: error, estimate: estimate, iterations: flow.iterations }
 });
 print(table(results, #{ columns: ["name", "error", "estimate", "iterations"], digits: 2 }));

@@ -55,3 +55,12 @@ let j = matrix.force;
 assert_close(mixed.force, j[0][0] + 4 * I * j[0][1] - 4 * j[1][1], 1e-6);
 assert_close(mixed.power, j[0][0] + 4 * j[1][1], 1e-6);
 assert_close(mixed.torque_on("inner"), j[1][0] + 2 * I * j[1][1], 1e-6);
+
+// A narrow strip between planes is a piece of an endless gap, even where molecules cross it often.
+let strip = rectangle(#{ width: 0.1, nx: 1, ny: 6 });
+for sides in [[symmetry(), [0, 1]], [antisymmetry(), [1, 0]]] {
+    let walls = #{ bottom: wall(#{ velocity: sides[1] }), top: wall() };
+    let thin = #{ delta: 0.1, strouhal: 0.1, velocities: polar(#{ speeds: 8, directions: 32 }), max_iterations: 50 };
+    let between = solve(strip, thin + #{ boundaries: walls + #{ left: sides[0], right: sides[0] } });
+    assert_close(between.force, solve(strip, thin + #{ boundaries: walls + #{ left: periodic("right") } }).force, 1e-4);
+}

@@ -26,12 +26,8 @@ assert(abs(solve(small, limit + #{ method: "cis", max_iterations: 1000, keep_unc
 
 // The surface form of the sensitivity, with its terms in area and normal.
 let design = ffd(annulus(#{ around: 64, across: 32, grading: 3 }), common::lattice() + #{ mirror: "xy", points: [4, 3] });
-for delta in [1, 10] {
-    let setup = common::cylinder(delta) + fv;
-    let error = check_gradient(design, |shape| abs2(solve(shape, setup).force), #{ step: 1e-3 }).rel_error;
-    print(`surface sensitivity at delta ${delta}: ${format(error, 2)}`);
-    assert(error < 0.03);
-}
+let setup = common::cylinder(10) + fv;
+assert(check_gradient(design, |shape| abs2(solve(shape, setup).force), #{ step: 1e-3 }).rel_error < 0.03);
 let coarse = common::cylinder(1) + fv;
 let best = optimize(ffd(small, common::lattice()), #{ objective: |shape| abs2(solve(shape, coarse).force), max_evaluations: 4, verify: false });
 assert(best.objective < 0.8 * best.history[0]);

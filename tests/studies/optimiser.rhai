@@ -70,3 +70,16 @@ let found = optimize(#{ x: [0, 4], y: [0, 4, 1] }, #{ objective: |p| p.x^2 + p.y
 assert_close(found.parameters.x, 1, 1e-3);
 let gap = optimize(#{ gap: [1e-6, 9e-6], fillet: [0, 1] }, #{ objective: |p| 1 + (p.gap / 3e-6 - 1)^2 + p.fillet^2, algorithm: "bobyqa", tol: 1e-10 });
 assert_close(gap.parameters.gap, 3e-6, 1e-3);
+
+// An area held from both sides has the optimum of one that is only kept from shrinking.
+{
+    let ring = common::ring();
+    let kept = ring.body_area("inner");
+    let excess = |shape| shape.body_area("inner") / kept - 1;
+    let least = |constraint| optimize(ffd(ring, common::lattice() + #{ mirror: "xy" }), #{
+        objective: |shape| abs2(solve(shape, common::cylinder(1)).force), constraints: [constraint], max_evaluations: 25, verify: false,
+    }).objective;
+    let expected = least.call(|shape| -excess.call(shape));
+    assert_close(least.call(|shape| [excess.call(shape), -excess.call(shape)]), expected, 0.01);
+    assert_close(least.call(|shape| abs(excess.call(shape)) - 0.001), expected, 0.01);
+}

@@ -44,7 +44,7 @@ fn builders(registry: &mut Registry) {
         - inner = 1: the inner radius
         - outer = 4: the outer radius
         - around = 64: cells round the ring
-        - across = 10: cells from wall to wall
+        - across = 10, or more where outer > 4 inner: cells from wall to wall
         - grading = 2: how strongly cells thin toward both walls; 0 for not at all
         > annulus(#{ inner: 1, outer: 4 })",
         |call| {
@@ -55,7 +55,9 @@ fn builders(registry: &mut Registry) {
                 inner,
                 outer,
                 around: options.get("around")?,
-                across: options.get("across")?,
+                across: options
+                    .optional("across")?
+                    .unwrap_or_else(|| Annulus::across_for(outer / inner)),
                 grading,
             }
             .mesh()

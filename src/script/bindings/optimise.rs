@@ -28,7 +28,7 @@ pub fn register(registry: &mut Registry) {
         - objective: the function to minimise
         - constraints = []: functions that return a number or an array of numbers, all of which must end ≤ 0
         - max_evaluations = 50: the most evaluations
-        - algorithm = "mma", or "cobyla" for parameters: "mma" or "slsqp"; for parameters "cobyla", or "bobyqa" without constraints
+        - algorithm: "mma" or "slsqp"; by default MMA, which hands over to SLSQP if constraints hold a quantity from both sides. For parameters "cobyla", the default, or "bobyqa" without constraints
         - step = a fifteenth of the box: the first move of a control point; for parameters a fraction of each range, 0.2 by default
         - tol = 1e-5: the relative change of the objective at which it has converged
         - remesh = true: mesh the shape anew when deformation has degraded the cells
@@ -128,7 +128,7 @@ fn shapes(functions: &Functions, design: Design, options: &Options) -> Result<Ma
         goal: &|shape| functions.at(&Dynamic::from(shape.clone())),
         algorithm: options
             .optional_choice("algorithm", &[("mma", Algorithm::Mma), ("slsqp", Algorithm::Slsqp)])?
-            .unwrap_or(Algorithm::Mma),
+            .unwrap_or(Algorithm::Automatic),
         step: options.optional("step")?,
         max_evaluations: options.get("max_evaluations")?,
         tol: options.get("tol")?,

@@ -108,7 +108,7 @@ fn reserve(
     let threads = rayon::current_num_threads() as f64;
     let iterate = 576.0 * cells + 96.0 * relays * pairs * speeds;
     let sweeps = cells * (16.0 * pairs + 384.0 * speeds * threads) + 8.0 * relays * pairs * pairs;
-    // Nested dissection fills in like n log n; the constants are fitted to measured peaks.
+    // Nested dissection fills in like n log n; the constants leave room above measured peaks.
     let factors = if accelerates(problem) {
         cells * (14e3 + 5e3 * (cells / 50.0).max(2.0).log2())
     } else {

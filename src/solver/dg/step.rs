@@ -66,8 +66,7 @@ impl Kernel for ShareSweep<'_> {
                 monitor.check()?;
                 sweeper.set_inflow(direction, source);
                 if transport.laps[pair] > 0 {
-                    (0..transport.laps[pair])
-                        .for_each(|_| sweeper.lap(direction, source.x.moments));
+                    (0..transport.laps[pair]).for_each(|_| sweeper.lap(direction, source));
                     share.note_inflow(&sweeper, direction, local);
                 }
                 sweeper.accumulate(direction, source.x.moments, &mut share.moments);
@@ -84,13 +83,17 @@ impl Kernel for ShareSweep<'_> {
 impl Share {
     fn note_inflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, count) = (sweeper.transport, sweeper.transport.rule.speeds.len());
-        for [_, edge] in transport.joined_along(direction) {
+        for edge in transport.reentries(direction) {
             let Some(relay) = transport.edges[edge].relay else { continue };
             for (group, trace) in sweeper.boundary(edge).iter().enumerate() {
                 for (k, values) in trace.as_flattened().iter().enumerate() {
                     let at = transport.relay_index(pair, relay, k / 2, k % 2);
                     values
-                        .scale(sweeper.zero.splat(REVERSAL[k / 2]))
+                        .scale(
+                            sweeper
+                                .zero
+                                .splat(REVERSAL[k / 2] * transport.edges[edge].law.relayed()),
+                        )
                         .store(&mut self.entered[at..][group * V::COUNT..count]);
                 }
             }

@@ -84,26 +84,9 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         self.sweep(direction, source.x.moments, Product::Distribution);
     }
 
-    /// Sweeps from the inflow that has been set, and makes the periodic outflow the new inflow.
-    pub fn lap(&mut self, direction: usize, from: &[CellMoments]) {
+    /// Sweeps from the inflow that has been set, only for what leaves the gas.
+    pub fn find_outflow(&mut self, direction: usize, from: &[CellMoments]) {
         self.sweep(direction, from, Product::Outflow);
-        let groups = self.speeds.len();
-        for [leaving, entering] in self.transport.joined_along(direction) {
-            self.traces.copy_within(leaving * groups..(leaving + 1) * groups, entering * groups);
-        }
-    }
-
-    /// The size of the periodic inflow, weighed by its flux.
-    pub fn periodic_inflow(&self, direction: usize) -> f64 {
-        let size = |z: ComplexLanes<V>| {
-            z.re.lanes().iter().zip(z.im.lanes()).map(|(re, im)| re.hypot(*im)).sum::<f64>()
-        };
-        let entering = |[_, edge]: [usize; 2]| {
-            let groups = self.boundary(edge).iter().zip(&self.speeds);
-            self.transport.edges[edge].normal.norm()
-                * groups.map(|(trace, s)| size(trace[0][0] * s.weight * s.speed)).sum::<f64>()
-        };
-        self.transport.joined_along(direction).map(entering).sum()
     }
 
     #[inline(always)]
@@ -115,6 +98,10 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
     #[inline(always)]
     pub fn boundary(&self, edge: usize) -> &[Trace<V>] {
         &self.traces[edge * self.speeds.len()..][..self.speeds.len()]
+    }
+
+    pub fn boundary_mut(&mut self, edge: usize) -> &mut [Trace<V>] {
+        &mut self.traces[edge * self.speeds.len()..][..self.speeds.len()]
     }
 
     fn sweep(&mut self, direction: usize, from: &[CellMoments], product: Product) {

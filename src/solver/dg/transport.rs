@@ -4,7 +4,7 @@ use nalgebra::{DMatrix, Matrix2};
 use rayon::prelude::*;
 
 use super::element::{BASIS, Order};
-use super::laps;
+use super::laps::{self, Circuit};
 use super::schedule::Schedule;
 use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::moments::CARRIED;
@@ -56,8 +56,7 @@ pub struct Transport {
     pub relays: Vec<Relay>,
     /// One for each pair of directions.
     pub schedules: Vec<Schedule>,
-    /// Periodic boundary edges that are joined.
-    pub twins: Vec<[usize; 2]>,
+    pub circuit: Circuit,
     /// For each pair of directions; see [`laps`].
     pub laps: Vec<usize>,
 }
@@ -121,7 +120,7 @@ impl Transport {
             }
         }
         let (conditions, simd) = (problem.conditions, Simd::select(rule.speeds.len())?);
-        let twins = problem.laws.twins();
+        let circuit = Circuit::find(&edges, problem.laws.twins());
         let transport = Self {
             mesh,
             conditions,
@@ -132,18 +131,10 @@ impl Transport {
             edges,
             relays,
             schedules,
-            twins,
+            circuit,
             laps: vec![],
         };
         Ok(Self { laps: laps::count(&transport, monitor)?, ..transport })
-    }
-
-    /// The periodic edges that a direction leaves through, each with the one that it re-enters by.
-    pub fn joined_along(&self, direction: usize) -> impl Iterator<Item = [usize; 2]> {
-        let n = self.rule.directions[direction].0;
-        self.twins
-            .iter()
-            .map(move |&[a, b]| if self.edges[a].normal.dot(&n) > 0.0 { [a, b] } else { [b, a] })
     }
 
     /// Entries for one pair of directions on one relay.
