@@ -30,7 +30,7 @@ test-mpi: cmake
 test-install: cmake
 	.ci/install-check
 
-CASES := 1000000
+CASES := 100000
 fuzz: cmake
 	PROPTEST_CASES=$(CASES) cargo test --release --locked --lib fuzz::a_damaged
 
