@@ -5,8 +5,6 @@ mod ffd;
 mod lattice;
 mod number;
 mod optimise;
-mod pinch;
-mod restore;
 mod search;
 mod shape;
 mod spline;

@@ -23,11 +23,14 @@ use topology::Topology;
 pub use topology::{Across, BoundaryEdge, Cell, Label};
 
 use crate::base::text::{significant, unknown};
-use crate::base::{Error, Result, ensure, invalid};
+use crate::base::{Error, Result, ensure, invalid, memory};
 
 pub type Point = nalgebra::Vector2<f64>;
 
 pub const MAX_CELLS: usize = 2_000_000;
+
+/// At the peak, while a mesh is made.
+const BYTES_PER_CELL: f64 = 450.0;
 
 /// Coordinates must stay within this, and cells above its inverse, for areas to be computable.
 pub const MAX_LENGTH: f64 = 1e12;
@@ -237,13 +240,16 @@ impl Mesh {
 }
 
 pub fn check_cell_count(cells: f64) -> Result<()> {
+    let job = format!("a mesh of {} cells", significant(cells, 3));
     if cells <= MAX_CELLS as f64 {
-        return Ok(());
+        return memory::require(BYTES_PER_CELL * cells, &job, "use larger cells");
     }
-    Err(Error::TooLarge(format!(
-        "a mesh of {} cells is past the limit of {MAX_CELLS}; use larger cells",
-        significant(cells, 3)
-    )))
+    Err(Error::TooLarge(format!("{job} is past the limit of {MAX_CELLS}; use larger cells")))
+}
+
+/// For loops that add one item at a time, each of which makes about `cells_each` cells.
+fn check_growth(items: usize, cells_each: f64) -> Result<()> {
+    if items.is_multiple_of(4096) { check_cell_count(items as f64 * cells_each) } else { Ok(()) }
 }
 
 pub fn check_point(point: Point) -> Result<()> {

@@ -152,6 +152,10 @@ fn jobs_past_the_memory_are_refused() {
     limited(&format!("{SMALL} solve(mesh.refine(5), setup)"))
         .fails(1, "GB are free; use a coarser mesh");
     limited(&format!("{SMALL} solve(mesh.refine(4), setup + #{{ scheme: \"fv\", velocities: cubic(#{{ points: 64 }}) }})")).fails(1, "GB are free");
+    limited("[1, 2, 3, 4, 5].map(|k| annulus(#{ around: 2000, across: 990 }))").fails(1, "memory");
+    limited("triangulate(circle(#{}), #{ size: 1e-4, growth: 0.01 })").fails(1, "past the limit");
+    let many = "optimize(ffd(annulus(), #{ boundary: \"inner\", points: 50 }), #{ objective: |s| s.area, algorithm: \"slsqp\" })";
+    limited(many).fails(1, "past SLSQP's limit");
     limited("let a = [1]; loop { a = [a, a]; }").fails(1, "outgrown the memory");
 }
 

@@ -47,3 +47,7 @@ assert_close(read_outline(write_outline("body.csv", mesh, "body")).area, 3);
 let rows = [#{ z: 1 / 3 - 1e-300 * I, name: "=1+1, \"x\"", n: 7, flag: true, gap: () }, #{ z: 2 * I, name: "é\nb", n: -1, flag: false, gap: 0.1 }];
 assert(read_csv(write_csv("rows.csv", rows)) == rows);
 assert(read_json(write_json("rows.json", [rows, 1 / 0])) == [rows, 1 / 0]);
+
+// A wedge of one degree.
+let wedge = polygon([[6, 6], [0, 1], [5, 5]]);
+assert_close(triangulate(wedge, #{ size: 1, growth: 0.6, corner: 0.3, gap_cells: 0.5 }).area, 0.5);

@@ -9,7 +9,7 @@ use super::Outline;
 use super::size_field::SizeField;
 use crate::base::{Monitor, Result, bail, ensure, invalid};
 use crate::mesh::quality::roundness;
-use crate::mesh::{Cell, Contact, Mesh, Point, check_cell_count, first_crossing, left_of, place};
+use crate::mesh::{Cell, Contact, Mesh, Point, check_growth, first_crossing, left_of, place};
 
 type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
@@ -73,7 +73,7 @@ fn advance(
         let corners = [edge.from(), edge.to(), apex].map(position);
         if let Some(point) = next_node(delaunay, corners, field) {
             monitor.check()?;
-            check_cell_count(2.0 * delaunay.num_vertices() as f64)?;
+            check_growth(delaunay.num_vertices(), 2.0)?;
             let inserted = delaunay.insert_with_hint(vertex(point), handle(a));
             c = inserted
                 .map_err(|error| invalid!("meshing failed near {}: {error}", place(point)))?
@@ -105,7 +105,9 @@ fn next_node(delaunay: &Delaunay, [a, b, c]: [Point; 3], field: &SizeField) -> O
     let side = size.clamp(1.3 * half, 3.0 * half);
     let height = (side * side - half * half).sqrt().min(to_centre);
     // Keep clear of walls: the path to a little beyond the node must be free.
-    let [from, to] = [0.01, 1.35].map(|fraction| vertex(middle + inward * (fraction * height)));
+    // It starts toward the apex, which is inside the triangle however thin that is.
+    let [from, to] =
+        [(c - middle) * 0.01, inward * (1.35 * height)].map(|step| vertex(middle + step));
     let spaced = height.hypot(half) > 0.4 * size;
     (spaced && !delaunay.intersects_constraint(from, to)).then(|| middle + inward * height)
 }

@@ -12,7 +12,9 @@ pub use remesh::{Origin, remesh};
 use size_field::{SizeField, Source};
 
 use super::geometry::{Region, Side};
-use super::{Mesh, Point, angle_between, check_cell_count, left_of, nearest_on_segment};
+use super::{
+    Mesh, Point, angle_between, check_cell_count, check_growth, left_of, nearest_on_segment,
+};
 use crate::base::{Monitor, Result, ensure};
 
 /// Edge lengths, and how they vary.
@@ -69,9 +71,12 @@ impl Sizes {
 fn sources(region: &Region, sizes: &Sizes, monitor: &dyn Monitor) -> Result<Vec<Source>> {
     let default = sizes.wall.unwrap_or((region.area().sqrt() / 20.0).max(region.extent() / 400.0));
     let wall = |side: &Side| sizes.named.get(&*side.name).unwrap_or(&default).min(sizes.max);
-    // An edge of length h starts a fan of about 2.5 / growth cells.
-    let fans = |edges: f64| check_cell_count(edges * 2.0 / sizes.growth.max(0.3));
-    fans(region.sides().map(|side| side.length() / wall(side)).sum())?;
+    // Cells that grow from h over the region's mean depth D number 2 D / (h + growth D) for each edge.
+    let depth = region.area() / region.sides().map(Side::length).sum::<f64>();
+    let fan = |size: f64| (2.0 * depth / (size + sizes.growth * depth)).max(1.0);
+    check_cell_count(
+        region.sides().map(|side| side.length() / wall(side) * fan(wall(side))).sum(),
+    )?;
     let finest = FINEST * region.extent();
     let chords = chords(region);
     let mut sources = vec![];
@@ -95,7 +100,8 @@ fn sources(region: &Region, sizes: &Sizes, monitor: &dyn Monitor) -> Result<Vec<
                 if (side.point(high) - side.point(low)).norm() > here.size {
                     intervals.extend([[low, middle], [middle, high]]);
                 }
-                fans(sources.len() as f64 / 3.0)?;
+                // With three sources for an edge, and six cells or more.
+                check_growth(sources.len(), 2.0)?;
             }
         }
     }

@@ -3,7 +3,7 @@
 use super::size_field::SizeField;
 use crate::base::{Result, ensure, invalid};
 use crate::mesh::geometry::{Region, Side};
-use crate::mesh::{Label, Point, bounds, check_cell_count, curve, index_or_push, place};
+use crate::mesh::{Label, Point, bounds, check_growth, curve, index_or_push, place};
 
 /// Closed loops of edges, with the gas on the left. A mesh that fills them starts with these nodes.
 pub struct Outline {
@@ -62,7 +62,7 @@ fn divide(side: &Side, size: impl Fn(Point) -> f64) -> Result<Vec<f64>> {
     while t < 1.0 {
         t += step(t + step(t) / 2.0);
         steps.push(t);
-        check_cell_count(steps.len() as f64)?;
+        check_growth(steps.len(), 1.0)?;
     }
     let whole = steps.len() - 2;
     let total = whole as f64 + (1.0 - steps[whole]) / (t - steps[whole]);

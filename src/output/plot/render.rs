@@ -12,6 +12,7 @@ use crate::base::{Error, Monitor, Result, ensure, invalid, memory};
 use crate::mesh::{Point, left_of};
 
 pub const MAX_WIDTH: usize = 6000;
+const MAX_ANIMATION_WIDTH: usize = 2000;
 const MAX_FRAMES: usize = 200;
 
 /// Pixels per point, unless a width is given.
@@ -178,6 +179,10 @@ pub fn animation(
     ensure!(
         (2..=MAX_FRAMES).contains(&frames),
         "`frames` must be from 2 to {MAX_FRAMES}, not {frames}"
+    );
+    ensure!(
+        width.is_none_or(|width| width <= MAX_ANIMATION_WIDTH),
+        "an animation is at most {MAX_ANIMATION_WIDTH} pixels wide; use a smaller `width`"
     );
     let mut bytes = vec![];
     let mut encoder = GifEncoder::new_with_speed(&mut bytes, 10);
