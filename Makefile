@@ -18,13 +18,12 @@ test: cmake
 
 # The tests that need ../shared, Gmsh or meshio.
 test-outside: cmake $(PYTHON)
-	@.ci/require gmsh gmsh
+	@.ci/require 'command -v gmsh' gmsh
 	PYTHON=$(abspath $(PYTHON)) cargo test --release --locked --test program -- --ignored
 
 test-mpi: cmake
-	@.ci/require mpirun openmpi-bin
-	@.ci/require mpicc libopenmpi-dev
-	@.ci/require clang clang libclang-dev
+	@.ci/require 'command -v mpirun && echo "#include <mpi.h>" | mpicc -E -' openmpi-bin libopenmpi-dev
+	@.ci/require 'ls /usr/lib/llvm-*/lib/libclang.so || command -v clang' libclang-dev
 	cargo test --release --locked --features mpi $(CARGO_FLAGS) --test program two_ranks
 
 test-install: cmake
@@ -51,9 +50,10 @@ docs: build
 
 # NLopt is built from source, with cmake.
 cmake:
-	@.ci/require cmake cmake
-	@.ci/require c++ g++
+	@.ci/require 'command -v cmake' cmake
+	@.ci/require 'command -v c++' g++
 
 $(PYTHON):
-	python3 -m venv target/python || { .ci/require ensurepip python3-venv && python3 -m venv target/python; }
+	@.ci/require 'python3 -c "import ensurepip"' python3-venv
+	python3 -m venv target/python
 	$(PYTHON) -m pip install --quiet meshio || { rm -r target/python; false; }

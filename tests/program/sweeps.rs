@@ -48,6 +48,7 @@ fn a_killed_sweep_goes_on_where_it_stopped() {
     let mut child = folder
         .tool(BINARY, &["run", "study.rhai", "--threads", "2"])
         .stdout(Stdio::null())
+        .stderr(Stdio::null())
         .spawn()
         .unwrap();
     wait_until(|| {
