@@ -2,7 +2,8 @@
 
 PYTHON := target/python/bin/python
 
-.PHONY: run build install test test-outside test-mpi test-install fuzz bench validate paper docs cmake
+.PHONY: run build install test test-outside test-mpi test-install fuzz bench validate paper docs
+.PHONY: cmake tools-outside tools-mpi
 
 run: build
 	target/release/kgscript run scripts/optimize_cylinder.rhai
@@ -17,13 +18,10 @@ test: cmake
 	cargo test --release --locked
 
 # The tests that need ../shared, Gmsh or meshio.
-test-outside: cmake $(PYTHON)
-	@.ci/require 'command -v gmsh' gmsh
+test-outside: cmake tools-outside
 	PYTHON=$(abspath $(PYTHON)) cargo test --release --locked --test program -- --ignored
 
-test-mpi: cmake
-	@.ci/require 'command -v mpirun && echo "#include <mpi.h>" | mpicc -E -' openmpi-bin libopenmpi-dev
-	@.ci/require 'ls /usr/lib/llvm-*/lib/libclang.so || command -v clang' libclang-dev
+test-mpi: cmake tools-mpi
 	cargo test --release --locked --features mpi $(CARGO_FLAGS) --test program two_ranks
 
 test-install: cmake
@@ -52,6 +50,13 @@ docs: build
 cmake:
 	@.ci/require 'command -v cmake' cmake
 	@.ci/require 'command -v c++' g++
+
+tools-outside: $(PYTHON)
+	@.ci/require 'command -v gmsh' gmsh
+
+tools-mpi:
+	@.ci/require 'command -v mpirun && echo "#include <mpi.h>" | mpicc -E -' openmpi-bin libopenmpi-dev
+	@.ci/require 'ls /usr/lib/llvm-*/lib/libclang.so || command -v clang' libclang-dev
 
 $(PYTHON):
 	@.ci/require 'python3 -c "import ensurepip"' python3-venv
