@@ -55,7 +55,7 @@ tools-outside: $(PYTHON)
 	@.ci/require 'command -v gmsh' gmsh
 
 tools-mpi:
-	@.ci/require 'command -v mpirun && echo "#include <mpi.h>" | mpicc -E -' openmpi-bin libopenmpi-dev
+	@.ci/require 'command -v mpirun && mpicc -E -include mpi.h -x c /dev/null' openmpi-bin libopenmpi-dev
 	@.ci/require 'ls /usr/lib/llvm-*/lib/libclang.so || command -v clang' libclang-dev
 
 $(PYTHON):
