@@ -1,24 +1,27 @@
 //! Drawing regions, and meshing them.
 
-use std::any::TypeId;
-use std::sync::Arc;
-
 use nalgebra::{Matrix2, Rotation2};
 use rhai::{Dynamic, FnPtr, Map};
 
+use super::booleans::{self, Wording};
 use super::meshes::chosen;
 use crate::base::{Result, ensure};
 use crate::design::Shape;
 use crate::mesh::Point;
-use crate::mesh::geometry::{Operation, Region};
+use crate::mesh::geometry::Region;
 use crate::mesh::mesher::{Sizes, triangulate};
-use crate::script::native::registry::{Body, Call, Registry};
+use crate::script::native::registry::{Call, Registry};
 use crate::script::values::arguments::{FromScript, PerAxis, array, choose};
 
 pub fn register(registry: &mut Registry) {
     shapes(registry);
     moves(registry);
-    combinations(registry);
+    let wording = Wording {
+        noun: "region",
+        names: "Sides keep their names.",
+        operands: ["rect(#{ x: [0, 2], y: [0, 2] })", "circle(#{ radius: 1 })"],
+    };
+    booleans::register(registry, wording, Region::combine);
     registry.define(
         "triangulate(region, options?) -> mesh
         Meshes a region of gas. Cells grow away from the walls, and are finer on curves, at corners
@@ -190,24 +193,4 @@ fn moves(registry: &mut Registry) {
         > rect(#{ x: [0, 1], y: [0, 6] }).repeat(5, [3, 0]).area",
         |call| call.get::<Region>(0)?.repeated(call.get(1)?, call.get(2)?, call),
     );
-}
-
-fn combinations(registry: &mut Registry) {
-    let operations = [
-        ("union", "+", "What lies in either region", Operation::Union),
-        ("difference", "-", "The region without the other", Operation::Difference),
-        ("intersection", "&", "What lies in both regions", Operation::Intersection),
-    ];
-    for (name, symbol, meaning, operation) in operations {
-        let entry = registry.describe(&format!(
-            "region.{name}(other) -> region
-            {meaning}; also written `a {symbol} b`. Sides keep their names.
-            > rect(#{{ x: [0, 2], y: [0, 2] }}) {symbol} circle(#{{ radius: 1 }})"
-        ));
-        let body: Body = Arc::new(move |call| {
-            call.get::<Region>(0)?.combine(operation, &call.get(1)?, call).map(Dynamic::from)
-        });
-        registry.overload(name, &[TypeId::of::<Region>(), TypeId::of::<Dynamic>()], &entry, &body);
-        registry.overload(symbol, &[TypeId::of::<Region>(); 2], &entry, &body);
-    }
 }

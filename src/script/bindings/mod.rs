@@ -1,6 +1,7 @@
 //! The functions that scripts call, one file for each subject.
 
 mod bodies;
+mod booleans;
 mod boundaries;
 mod charts;
 mod collections;

@@ -1,18 +1,15 @@
 //! Solids and their meshes.
 
-use std::any::TypeId;
-use std::sync::Arc;
-
 use rhai::{Dynamic, FnPtr, Map};
 
+use super::booleans::{self, Wording};
 use crate::base::text::unknown;
 use crate::base::{Result, ensure, invalid};
 use crate::design::Shape;
-use crate::mesh::geometry::Operation;
 use crate::mesh::mesher::Sizes;
 use crate::mesh::solid::Solid;
 use crate::mesh::{Layered, Vector};
-use crate::script::native::registry::{Body, Call, Registry};
+use crate::script::native::registry::{Call, Registry};
 use crate::script::values::arguments::{FromScript, array, from_number, mismatch};
 
 impl FromScript for Solid {
@@ -37,7 +34,15 @@ pub fn chosen_in_space(
 
 pub fn register(registry: &mut Registry) {
     shapes(registry);
-    combinations(registry);
+    let wording = Wording {
+        noun: "solid",
+        names: "Faces keep their names; where two coincide, the\nother's name is kept.",
+        operands: [
+            "rect(#{ x: [0, 2], y: [0, 2] }).extrude([0, 2])",
+            "circle(#{ radius: 1 }).extrude([1, 3])",
+        ],
+    };
+    booleans::register(registry, wording, Solid::combine);
     registry.define(TRIANGULATE, |call| triangulate(call).map(Shape::from));
     measures(registry);
 }
@@ -136,28 +141,6 @@ fn shapes(registry: &mut Registry) {
             call.get::<Solid>(0)?.translated(Vector::from_vec(offset))
         },
     );
-}
-
-fn combinations(registry: &mut Registry) {
-    let operations = [
-        ("union", "+", "What lies in either solid", Operation::Union),
-        ("difference", "-", "The solid without the other", Operation::Difference),
-        ("intersection", "&", "What lies in both solids", Operation::Intersection),
-    ];
-    for (name, symbol, meaning, operation) in operations {
-        let entry = registry.describe(&format!(
-            "solid.{name}(other) -> solid
-            {meaning}; also written `a {symbol} b`. Faces keep their names; where two coincide, the
-            other's name is kept.
-            > rect(#{{ x: [0, 2], y: [0, 2] }}).extrude([0, 2]) {symbol} circle(#{{ radius: 1 }}).extrude([1, 3])"
-        ));
-        let body: Body = Arc::new(move |call| {
-            call.get::<Solid>(0)?.combine(operation, &call.get(1)?, call).map(Dynamic::from)
-        });
-        let solid = TypeId::of::<Solid>();
-        registry.overload(name, &[solid, TypeId::of::<Dynamic>()], &entry, &body);
-        registry.overload(symbol, &[solid; 2], &entry, &body);
-    }
 }
 
 fn measures(registry: &mut Registry) {
