@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::simd::{ComplexLanes, Kernel, Lanes, Simd};
+use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
 use super::square::{Column, STRIP};
 use super::{Panel, Square};
 use crate::base::{Complex, Monitor, Result};
@@ -29,10 +29,7 @@ impl Square {
     pub fn eliminate(&mut self, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
         let mut strips: Vec<Strips> = (0..self.size().div_ceil(STRIP)).map(|_| vec![]).collect();
         for triangle in &mut self.triangles {
-            let mut rest = &mut triangle[..];
-            for (index, strips) in strips.iter_mut().enumerate() {
-                strips.extend(rest.split_off_mut(..STRIP * (index + 1)));
-            }
+            strips.iter_mut().zip(triangle.strips_mut()).for_each(|(all, strip)| all.push(strip));
         }
         let mut inverses = Vec::with_capacity(pivots);
         for start in (0..pivots).step_by(BLOCK) {
@@ -184,6 +181,8 @@ fn update_band<V: Lanes>(
                     for (triangle, strip) in strips.iter_mut().enumerate() {
                         let (left, tile) = strip[start..].split_at_mut(skipped + column * STRIP);
                         let partner = known.partner(column, triangle);
+                        // Waiting for each tile would take a quarter of the time.
+                        prefetch(tile.as_ptr().wrapping_add(STRIP).cast::<[Column; STRIP]>());
                         subtract_product(zero, &mut tile[..STRIP], &left[..known.width], partner);
                     }
                 }

@@ -1,6 +1,7 @@
 //! Linear algebra: SIMD vectors, GMRES and a block-sparse direct solver.
 
 mod dense;
+mod dissection;
 mod gmres;
 mod multifrontal;
 mod ordering;
@@ -9,8 +10,9 @@ pub mod simd;
 mod square;
 pub mod vector;
 
+pub use dissection::{Graph, dissect};
 pub use gmres::Gmres;
 pub use multifrontal::{Factorisation, FrontMatrix};
-pub use ordering::{Graph, Ordering, dissect};
+pub use ordering::Ordering;
 pub use panel::Panel;
 pub use square::{Square, Symmetry};

@@ -1,12 +1,17 @@
-//! The symbolic half of the sparse solver: nested dissection, and the tree of dense fronts.
+//! The symbolic half of the sparse solver: the tree of dense fronts.
 
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::base::{Result, invalid};
+use rayon::prelude::*;
 
-/// The neighbours of each vertex. Edges go both ways; order and repeats do not matter.
-pub type Graph = Vec<Vec<usize>>;
+use super::dissection::{Graph, Leaders};
+use crate::base::Result;
+
+/// Dissections of one graph differ by up to a quarter in their work. One more is tried for each so much
+/// work a vertex, which costs a small share of the factorisation.
+const WORK_PER_TRY: usize = 40_000;
+const MAX_TRIES: usize = 5;
 
 /// Vertices that are eliminated together. All numbers are positions in the elimination order.
 pub struct Front {
@@ -66,12 +71,22 @@ impl Ordering {
         if let Some(known) = last().as_ref().filter(|known| known.graph == graph) {
             return Ok(known.clone());
         }
-        let root = supernodes(&graph, &dissect_by_leaders(&graph)?);
+        let leaders = Leaders::of(&graph);
+        let attempt = |k: usize| leaders.dissect(k).map(|order| Self::along(&graph, &order));
+        let first = attempt(0)?;
+        let tries = (first.work() / (1 + graph.len()) / WORK_PER_TRY).min(MAX_TRIES);
+        let others: Vec<Self> = (1..tries).into_par_iter().map(attempt).collect::<Result<_>>()?;
+        let cheaper = |best: Self, next: Self| if next.work() < best.work() { next } else { best };
+        let best = Self { graph, ..others.into_iter().fold(first, cheaper) };
+        Ok(last().insert(Arc::new(best)).clone())
+    }
+
+    fn along(graph: &Graph, order: &[usize]) -> Self {
         let position = vec![0; graph.len()];
-        let mut ordering = Self { graph, position, vertex: vec![], fronts: vec![] };
-        ordering.number(root);
+        let mut ordering = Self { graph: vec![], position, vertex: vec![], fronts: vec![] };
+        ordering.number(supernodes(graph, order));
         ordering.link_fronts();
-        Ok(last().insert(Arc::new(ordering)).clone())
+        ordering
     }
 
     /// See [`Front::work`].
@@ -109,68 +124,6 @@ impl Ordering {
             }
         }
     }
-}
-
-/// The same, from the graph of the *leaders*: vertices whose neighbours are not all shared by one
-/// other. The middles of a quadratic element's edges follow its corners in this way, and separators
-/// among corners alone are flat, where those of the whole graph come out thick.
-fn dissect_by_leaders(graph: &Graph) -> Result<Vec<usize>> {
-    let closed = |(vertex, neighbours): (usize, &Vec<usize>)| {
-        let mut all = [neighbours, &[vertex][..]].concat();
-        all.sort_unstable();
-        all.dedup();
-        all
-    };
-    let graph: Graph = graph.iter().enumerate().map(closed).collect();
-    let covers = |leader: usize, vertex: usize| {
-        let mut rest = graph[leader].iter();
-        (graph[leader].len(), leader) > (graph[vertex].len(), vertex)
-            && graph[vertex]
-                .iter()
-                .all(|neighbour| rest.find(|&other| other >= neighbour) == Some(neighbour))
-    };
-    let leads = |&vertex: &usize| !graph[vertex].iter().any(|&other| covers(other, vertex));
-    let leaders: Vec<usize> = (0..graph.len()).filter(leads).collect();
-    let among = |&leader: &usize| {
-        graph[leader].iter().filter_map(|v| leaders.binary_search(v).ok()).collect()
-    };
-    let (mut placed, mut order) = (vec![false; graph.len()], Vec::with_capacity(graph.len()));
-    for leader in dissect(&leaders.iter().map(among).collect())?.into_iter().map(|k| leaders[k]) {
-        let start = order.len();
-        order.extend(
-            graph[leader].iter().filter(|&&vertex| !placed[vertex] && covers(leader, vertex)),
-        );
-        order.push(leader);
-        order[start..].sort_by_key(|&vertex| graph[vertex].len());
-        order[start..].iter().for_each(|&vertex| placed[vertex] = true);
-    }
-    Ok(order)
-}
-
-/// Vertices in nested-dissection order.
-pub fn dissect(graph: &Graph) -> Result<Vec<usize>> {
-    let (mut starts, mut rows) = (vec![0], vec![]);
-    for (vertex, neighbours) in graph.iter().enumerate() {
-        let mut sorted: Vec<i32> = neighbours
-            .iter()
-            .filter(|&&other| other != vertex)
-            .map(|&other| other as i32)
-            .collect();
-        sorted.sort_unstable();
-        sorted.dedup();
-        rows.extend(sorted);
-        starts.push(rows.len() as i32);
-    }
-    // Minimum degree does worse than dissection, even on small parts of our meshes.
-    let options = feral_metis::MetisOptions {
-        nd_to_amd_switch: 20,
-        max_imbalance: 0.1,
-        ..Default::default()
-    };
-    let (order, ..) = feral_metis::CscPattern::new(graph.len(), &starts, &rows)
-        .and_then(|pattern| feral_metis::metis_order_full(&pattern, &options).ok())
-        .ok_or_else(|| invalid!("the mesh's connectivity cannot be ordered"))?;
-    Ok(order.into_iter().map(|vertex| vertex as usize).collect())
 }
 
 /// Eliminates symbolically in `order`, merging a child into its parent while little is wasted.

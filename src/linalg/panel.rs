@@ -4,8 +4,10 @@
 //! its traffic. Pivots and arithmetic stay double, so the solve is exactly linear and accurate
 //! to about 1e-7 √cond: enough for a preconditioner.
 
+use std::cell::RefCell;
+
 use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
-use super::square::{Column, STRIP, Square, strip_start};
+use super::square::{STRIP, Square, Triangle};
 use crate::base::Complex;
 
 /// Matrices and vectors are cut into tiles of this side, and padded with zeros.
@@ -45,11 +47,9 @@ impl Quad {
     }
 }
 
-/// The factors stream from memory, faster than the processor fetches them unasked.
-#[inline(always)]
-fn prefetch_ahead(tile: &Tile) {
-    prefetch(std::ptr::from_ref(tile).wrapping_add(12));
-}
+/// The factors stream from memory, faster than the processor fetches them unasked. So each
+/// substitution reads them in one direction, and asks for the tile that lies this many ahead.
+const AHEAD: usize = 24;
 
 #[inline(always)]
 fn widen<V: Lanes>(zero: V, column: &[[f32; TILE]; 2]) -> ComplexLanes<V> {
@@ -69,12 +69,12 @@ pub struct Panel {
 }
 
 /// The first `pivots` columns of a triangle with `rows` tiles of rows.
-fn tiles(triangle: &[Column], rows: usize, pivots: usize) -> Vec<Tile> {
+fn tiles(triangle: &Triangle, rows: usize, pivots: usize) -> Vec<Tile> {
     let mut tiles = Vec::with_capacity(tiles_before(rows, pivots.div_ceil(TILE)));
     for first in (0..pivots).step_by(TILE) {
         let diagonal = tiles.len();
         tiles.extend((first..rows * TILE).step_by(TILE).map(|row| {
-            let columns = &triangle[strip_start(row / STRIP)..][first..pivots.min(first + TILE)];
+            let columns = &triangle.strip(row / STRIP)[first..pivots.min(first + TILE)];
             let (mut tile, lane) = (Tile::default(), row % STRIP / TILE);
             for (target, column) in tile.iter_mut().zip(columns) {
                 for (target, part) in target.iter_mut().zip([&column.re, &column.im]) {
@@ -94,14 +94,23 @@ fn tiles_before(rows: usize, strip: usize) -> usize {
 
 /// Runs `work` on `x` in the layout of the kernels.
 fn in_quads(x: &mut [Complex], work: impl FnOnce(&mut [Quad])) {
-    let mut quads = vec![Quad::default(); x.len().div_ceil(TILE)];
-    for (quad, entries) in quads.iter_mut().zip(x.chunks(TILE)) {
-        entries.iter().enumerate().for_each(|(i, &entry)| quad.set(i, entry));
-    }
-    work(&mut quads);
-    for (quad, entries) in quads.iter().zip(x.chunks_mut(TILE)) {
-        entries.iter_mut().enumerate().for_each(|(i, entry)| *entry = quad.get(i));
-    }
+    thread_local!(static QUADS: RefCell<Vec<Quad>> = const { RefCell::new(vec![]) });
+    QUADS.with_borrow_mut(|quads| {
+        let (whole, rest) = x.as_chunks_mut::<TILE>();
+        let last = std::array::from_fn(|i| rest.get(i).copied().unwrap_or_default());
+        let split = |entries: &[Complex; TILE]| Quad {
+            re: entries.map(|entry| entry.re),
+            im: entries.map(|entry| entry.im),
+        };
+        quads.clear();
+        quads.extend(whole.iter().map(split));
+        quads.extend((!rest.is_empty()).then(|| split(&last)));
+        work(quads);
+        for (entries, quad) in whole.iter_mut().zip(&*quads) {
+            *entries = std::array::from_fn(|i| quad.get(i));
+        }
+        rest.iter_mut().enumerate().for_each(|(i, entry)| *entry = quads[whole.len()].get(i));
+    });
 }
 
 impl Panel {
@@ -119,12 +128,18 @@ impl Panel {
 
     /// Applies D⁻¹L⁻¹. The entries past the pivots become the Schur complement's right side.
     pub fn forward(&self, x: &mut [Complex]) {
+        self.lower.iter().take(AHEAD).for_each(|tile| prefetch(tile));
         in_quads(x, |x| Simd::run_on_four_lanes(Forward(self, x)));
     }
 
     /// Applies Ũ⁻¹, given the solution in the entries past the pivots.
     pub fn backward(&self, x: &mut [Complex]) {
+        self.upper().iter().rev().take(AHEAD).for_each(|tile| prefetch(tile));
         in_quads(x, |x| Simd::run_on_four_lanes(Backward(self, x)));
+    }
+
+    fn upper(&self) -> &[Tile] {
+        self.upper.as_ref().unwrap_or(&self.lower)
     }
 }
 
@@ -142,6 +157,7 @@ impl Kernel for Forward<'_> {
                     panel.inverse_pivots.as_chunks::<TILE>().0.iter().enumerate()
                 {
                     let tiles = &panel.lower[tiles_before(x.len(), strip)..][..x.len() - strip];
+                    prefetch(tiles.as_ptr().wrapping_add(AHEAD));
                     let (mut head, mut solved) =
                         (x[strip].load(zero), [ComplexLanes::zero(zero); TILE]);
                     for j in 0..TILE {
@@ -151,7 +167,7 @@ impl Kernel for Forward<'_> {
                         x[strip].set(j, entry * inverses[j]);
                     }
                     for (x, tile) in x[strip + 1..].iter_mut().zip(&tiles[1..]) {
-                        prefetch_ahead(tile);
+                        prefetch(std::ptr::from_ref(tile).wrapping_add(AHEAD));
                         let mut sum = x.load(zero);
                         for j in 0..TILE {
                             sum = sum.minus_product(widen(zero, &tile[j]), solved[j]);
@@ -171,19 +187,20 @@ impl Kernel for Backward<'_> {
 
     fn run<V: Lanes>(self, zero: V) {
         let Self(panel, x) = self;
-        let upper = panel.upper.as_ref().unwrap_or(&panel.lower);
+        let upper = panel.upper();
         zero.accelerate(
             #[inline(always)]
             move || {
                 for strip in (0..panel.inverse_pivots.len() / TILE).rev() {
                     let tiles = &upper[tiles_before(x.len(), strip)..][..x.len() - strip];
                     let mut sums = [ComplexLanes::zero(zero); TILE];
-                    for (x, tile) in x[strip + 1..].iter().zip(&tiles[1..]) {
-                        prefetch_ahead(tile);
+                    for (x, tile) in x[strip + 1..].iter().zip(&tiles[1..]).rev() {
+                        prefetch(std::ptr::from_ref(tile).wrapping_sub(AHEAD));
                         for j in 0..TILE {
                             sums[j] = sums[j].minus_product(widen(zero, &tile[j]), x.load(zero));
                         }
                     }
+                    prefetch(tiles.as_ptr().wrapping_sub(AHEAD));
                     let ([a, b], [c, d]) = (
                         ComplexLanes::sums(sums[0], sums[1]),
                         ComplexLanes::sums(sums[2], sums[3]),

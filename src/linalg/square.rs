@@ -1,10 +1,20 @@
 //! A dense complex matrix, stored as the elimination's kernel reads it.
 
+use std::ops::Range;
+
+use rayon::prelude::*;
+
 use super::simd::{ComplexLanes, Lanes};
 use crate::base::Complex;
 
 /// Rows in a strip.
 pub(super) const STRIP: usize = 8;
+
+/// Strips in a band.
+const BAND: usize = 16;
+
+/// Smaller matrices are filled on one thread.
+const PARALLEL_SIZE: usize = 512;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Symmetry {
@@ -51,21 +61,74 @@ impl Column {
 
 /// Where a strip starts among the columns of a triangle. Strip s has those up to its diagonal.
 #[inline(always)]
-pub(super) fn strip_start(strip: usize) -> usize {
+fn strip_start(strip: usize) -> usize {
     STRIP * strip * (strip + 1) / 2
+}
+
+/// A strip's columns within its band.
+#[inline(always)]
+fn in_band(strip: usize) -> Range<usize> {
+    let first = strip_start(strip / BAND * BAND);
+    strip_start(strip) - first..strip_start(strip + 1) - first
+}
+
+/// The lower triangle by strips of rows. Each band of strips is a block of its own: the allocator
+/// reuses such blocks, where it would map fresh pages for every large matrix.
+pub(super) struct Triangle(Vec<Vec<Column>>);
+
+impl Triangle {
+    fn zeros(size: usize) -> Self {
+        let strips = size.div_ceil(STRIP);
+        let band =
+            |band: usize| vec![Column::default(); in_band(strips.min(BAND * (band + 1)) - 1).end];
+        let bands = 0..strips.div_ceil(BAND);
+        Self(match size >= PARALLEL_SIZE {
+            true => bands.into_par_iter().map(band).collect(),
+            false => bands.map(band).collect(),
+        })
+    }
+
+    #[inline(always)]
+    pub fn strip(&self, strip: usize) -> &[Column] {
+        &self.0[strip / BAND][in_band(strip)]
+    }
+
+    pub fn strips_mut(&mut self) -> impl Iterator<Item = &mut [Column]> {
+        self.0.iter_mut().enumerate().flat_map(|(band, columns)| {
+            let mut rest = &mut columns[..];
+            (BAND * band..).map_while(move |strip| rest.split_off_mut(..STRIP * (strip + 1)))
+        })
+    }
+
+    /// Adds the rows and columns of `other` from `first` on into `rows`, which ascend.
+    fn add_trailing(&mut self, other: &Self, first: usize, rows: &[usize]) {
+        let add = |(band, columns): (usize, &mut Vec<Column>)| {
+            let before = |band: usize| rows.partition_point(|&row| row < band * BAND * STRIP);
+            for i in before(band)..before(band + 1) {
+                let source = &other.strip((first + i) / STRIP)[first..][..=i];
+                let (target, from) = (&mut columns[in_band(rows[i] / STRIP)], (first + i) % STRIP);
+                for (source, &column) in source.iter().zip(rows) {
+                    target[column].add(rows[i] % STRIP, source.get(from));
+                }
+            }
+        };
+        match rows.len() >= PARALLEL_SIZE {
+            true => self.0.par_iter_mut().enumerate().for_each(add),
+            false => self.0.iter_mut().enumerate().for_each(add),
+        }
+    }
 }
 
 pub struct Square {
     size: usize,
-    /// The lower triangle by strips of rows and, unless they are equal, the upper one transposed.
-    pub(super) triangles: Vec<Vec<Column>>,
+    /// The lower one and, unless they are equal, the upper one transposed.
+    pub(super) triangles: Vec<Triangle>,
 }
 
 impl Square {
     pub fn zeros(size: usize, symmetry: Symmetry) -> Self {
         let count = if symmetry == Symmetry::Symmetric { 1 } else { 2 };
-        let triangle = |_| vec![Column::default(); strip_start(size.div_ceil(STRIP))];
-        Self { size, triangles: (0..count).map(triangle).collect() }
+        Self { size, triangles: (0..count).map(|_| Triangle::zeros(size)).collect() }
     }
 
     /// The bytes of a symmetric matrix of this size.
@@ -77,38 +140,32 @@ impl Square {
         self.size
     }
 
-    /// (triangle, column, lane)
+    /// (triangle, row, column)
     #[inline(always)]
     fn locate(&self, row: usize, column: usize) -> (usize, usize, usize) {
         let triangle = if row < column { self.triangles.len() - 1 } else { 0 };
-        let (far, near) = (row.max(column), row.min(column));
-        (triangle, strip_start(far / STRIP) + near, far % STRIP)
+        (triangle, row.max(column), row.min(column))
     }
 
     #[inline]
     pub fn get(&self, row: usize, column: usize) -> Complex {
-        let (triangle, at, lane) = self.locate(row, column);
-        self.triangles[triangle][at].get(lane)
+        let (triangle, row, column) = self.locate(row, column);
+        self.triangles[triangle].strip(row / STRIP)[column].get(row % STRIP)
     }
 
     /// In a symmetric matrix, the entry and its mirror image are one.
     #[inline]
     pub fn add(&mut self, row: usize, column: usize, value: Complex) {
-        let (triangle, at, lane) = self.locate(row, column);
-        self.triangles[triangle][at].add(lane, value);
+        let (triangle, row, column) = self.locate(row, column);
+        let strip = row / STRIP;
+        self.triangles[triangle].0[strip / BAND][in_band(strip).start + column]
+            .add(row % STRIP, value);
     }
 
     /// Adds the last rows and columns of `other` into `rows`, which ascend.
     pub fn add_trailing(&mut self, other: &Self, rows: &[usize]) {
-        let first = other.size - rows.len();
         for (target, source) in self.triangles.iter_mut().zip(&other.triangles) {
-            for (i, &row) in rows.iter().enumerate() {
-                let source = &source[strip_start((first + i) / STRIP) + first..][..=i];
-                let (target, from) = (&mut target[strip_start(row / STRIP)..], (first + i) % STRIP);
-                for (source, &column) in source.iter().zip(rows) {
-                    target[column].add(row % STRIP, source.get(from));
-                }
-            }
+            target.add_trailing(source, other.size - rows.len(), rows);
         }
     }
 }

@@ -53,11 +53,13 @@ impl Simd {
         kernel.run(Portable([0.0; 4]))
     }
 
-    /// The path named by `KGSCRIPT_SIMD`, or else the widest that `items` fill exactly.
+    /// The path named by `KGSCRIPT_SIMD`, or else the widest that `items` fill to three quarters.
     pub fn select(items: usize) -> Result<Self> {
         let paths = Self::available();
         let Ok(name) = std::env::var("KGSCRIPT_SIMD") else {
-            let suits = |path: &Self| path.lanes() <= 4 || items.is_multiple_of(path.lanes());
+            let suits = |path: &Self| {
+                path.lanes() <= 4 || 4 * items >= 3 * items.next_multiple_of(path.lanes())
+            };
             return Ok(paths.into_iter().rfind(suits).unwrap_or(Self::Portable));
         };
         match paths.iter().find(|path| path.name() == name) {
