@@ -112,6 +112,7 @@ impl Shape {
             setup.tighten(&self.mesh);
         }
         let earlier = trial.flows().clone();
+        let earlier: Vec<&Flow> = earlier.iter().map(Arc::as_ref).collect();
         let flow = Arc::new(Flow::solve(&self.mesh, &setup, &earlier, monitor)?);
         if earlier.is_empty() {
             flow.warn_if_unresolved(monitor)?;

@@ -1,9 +1,9 @@
 //! The gas, meshed in the plane or in space.
 
 use super::layered::Layered;
+use super::names::{find_boundaries, find_boundary};
 use super::{Mesh, Point};
-use crate::base::text::unknown;
-use crate::base::{Result, bail, ensure, invalid};
+use crate::base::{Result, bail};
 
 #[derive(Clone)]
 pub enum Domain {
@@ -56,14 +56,11 @@ impl Domain {
     }
 
     pub fn boundary(&self, name: &str) -> Result<usize> {
-        let names = self.boundary_names();
-        let index = names.iter().position(|known| known == name);
-        index.ok_or_else(|| invalid!("{}", unknown("boundary", name, names)))
+        find_boundary(self.boundary_names(), name)
     }
 
     pub fn boundaries<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<usize>> {
-        ensure!(!names.is_empty(), "name at least one boundary");
-        names.iter().map(|name| self.boundary(name.as_ref())).collect()
+        find_boundaries(self.boundary_names(), names)
     }
 
     /// The diagonal of the bounding box.

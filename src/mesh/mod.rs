@@ -14,6 +14,7 @@ pub mod layered;
 mod locator;
 pub mod measure;
 pub mod mesher;
+mod names;
 mod point;
 mod quality;
 mod refine;
@@ -30,13 +31,15 @@ pub use curve::Ellipse;
 pub use domain::Domain;
 pub use layered::Layered;
 pub use locator::Locator;
+use names::find_boundaries;
+pub use names::find_boundary;
 pub use point::{MAX_LENGTH, Point, Vector, angle_between, left_of, place, unit};
 pub use springs::{Freedom, Springs};
 use topology::Topology;
 pub use topology::{Across, BoundaryEdge, Cell, Label};
 
-use crate::base::text::{significant, unknown};
-use crate::base::{Error, Result, ensure, invalid, memory};
+use crate::base::text::significant;
+use crate::base::{Error, Result, ensure, memory};
 
 pub const MAX_CELLS: usize = 2_000_000;
 
@@ -93,14 +96,11 @@ impl Mesh {
     }
 
     pub fn boundary(&self, name: &str) -> Result<usize> {
-        let names = self.boundary_names();
-        let index = names.iter().position(|known| known == name);
-        index.ok_or_else(|| invalid!("{}", unknown("boundary", name, names)))
+        find_boundary(self.boundary_names(), name)
     }
 
     pub fn boundaries<S: AsRef<str>>(&self, names: &[S]) -> Result<Vec<usize>> {
-        ensure!(!names.is_empty(), "name at least one boundary");
-        names.iter().map(|name| self.boundary(name.as_ref())).collect()
+        find_boundaries(self.boundary_names(), names)
     }
 
     pub fn ends(&self, nodes: [usize; 2]) -> [Point; 2] {

@@ -67,7 +67,9 @@ impl<T: Send + Sync> Cache<T> {
 
 impl<T: Send + Sync> Drop for Cache<T> {
     fn drop(&mut self) {
-        if let Slot::Released(value) = &*lock(&self.0) {
+        if let Slot::Released(value) = &*lock(&self.0)
+            && value.weak_count() == 1
+        {
             let own =
                 lock(&IDLE).take_if(|idle| std::ptr::addr_eq(Arc::as_ptr(idle), value.as_ptr()));
             drop(own);

@@ -44,7 +44,7 @@ impl Flow {
     pub fn solve(
         mesh: &Domain,
         setup: &Setup,
-        earlier: &[Arc<Self>],
+        earlier: &[&Self],
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let problem = Arc::new(Problem::new(mesh, setup)?);

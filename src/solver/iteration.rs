@@ -122,6 +122,11 @@ impl<F: FixedPoint> Checked<F> {
         let (step, size) = (problem.norm(&update), problem.norm(x));
         Ok(Self { update, byproduct, size, residual: if step == 0.0 { 0.0 } else { step / size } })
     }
+
+    fn end_early(self, record: Convergence) -> (F::Byproduct, Convergence) {
+        let residual = self.residual;
+        (self.byproduct, Convergence { residual, converged: true, is_early: true, ..record })
+    }
 }
 
 /// The end of a cycle of GMRES.
@@ -167,6 +172,13 @@ pub fn krylov<F: FixedPoint>(
         Goal::Residual => None,
     };
     let (mut checked, mut cycles) = (Checked::new(problem, x)?, vec![]);
+    // A start from another solution may need no step.
+    if let Some((allowed, next)) = early
+        && (control.tol..next).contains(&checked.residual)
+        && problem.force_error(x, &checked.update, &checked.byproduct) <= allowed
+    {
+        return Ok(checked.end_early(convergence));
+    }
     loop {
         if convergence.finished(checked.residual, control, monitor)? {
             return Ok((checked.byproduct, convergence));
@@ -204,11 +216,8 @@ pub fn krylov<F: FixedPoint>(
             {
                 let error = problem.force_error(&trial, &checked.update, &checked.byproduct);
                 if error <= *allowed {
-                    (*x, convergence.residual) = (trial, checked.residual);
-                    return Ok((
-                        checked.byproduct,
-                        Convergence { converged: true, is_early: true, ..convergence },
-                    ));
+                    *x = trial;
+                    return Ok(checked.end_early(convergence));
                 }
                 *next = 0.7 * residual * (*allowed / error).sqrt();
             }

@@ -3,7 +3,7 @@ import "cases" as cases;
 import "shapes" as shapes;
 
 let target = 1e-3;
-let quick = ["rounded (50, 0.02)", "perforated (40, 0.002)", "cavity (1000, 0.1)", "rippled (5, 0.01)"];
+let quick = ["rounded (50, 0.02)", "perforated (40, 0.002)", "cavity (1000, 0.1)", "vented (10000.0, 0.003)", "rippled (5, 0.01)"];
 let every = cases::EVERY;
 let errors = [];
 for drawing in shapes::all().filter(|drawing| every || drawing.name in quick) {

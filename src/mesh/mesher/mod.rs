@@ -6,6 +6,7 @@ mod outline;
 mod remesh;
 mod restack;
 mod size_field;
+pub mod zones;
 
 use std::collections::BTreeMap;
 

@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use super::graded::{Line, Run, Sketch, starting_size};
+use super::zones::{with_cores, zones};
 use super::{Origin, Sizes};
 use crate::base::{Monitor, Result, invalid};
 use crate::mesh::contours::{Bank, Contours};
 use crate::mesh::geometry::Side;
 use crate::mesh::layered::{FLOOR, Prism};
-use crate::mesh::weld::groups;
 use crate::mesh::{Cell, Layered, Mesh, Point, bounds};
 
 /// A triangle lower than this share of the edge that it stands on is part of a layer of flat cells.
@@ -62,6 +62,7 @@ pub fn restack(
             (plan, runs) = with(growth)?;
         }
     }
+    let plan = with_cores(&plan, &runs)?;
     Ok((former.stack(&plan, &stretches, &runs)?, former.origins(&plan, &stretches, &runs)))
 }
 
@@ -147,9 +148,7 @@ impl Former<'_> {
             |(cell, side): Bank| banks.get(&plan.cells()[cell].side(side)).copied().flatten();
         let sides =
             || (0..plan.cells().len()).flat_map(|cell| (0..3).map(move |side| (cell, side)));
-        let inner = sides().filter(|&side| bank(side).is_none());
-        let links = inner.filter_map(|(cell, side)| Some([cell, plan.across(cell)[side].cell()?]));
-        let zones = groups(plan.cells().len(), links);
+        let zones = zones(plan, runs);
         let sources: HashMap<usize, usize> =
             sides().filter_map(|side| Some((zones[side.0], bank(side)?.0))).collect();
         let sources: Option<Vec<usize>> =

@@ -15,7 +15,8 @@ use crate::mesh::mesher::FINEST;
 use crate::mesh::mesher::graded::{
     Line, Run, Sizing, Sketch, Survey, clearance, cuts, starting_size,
 };
-use crate::mesh::weld::{Joints, groups};
+use crate::mesh::mesher::zones::{with_cores, zones};
+use crate::mesh::weld::Joints;
 use crate::mesh::{Layered, Mesh, Point, bounds, check_cell_count};
 
 /// An upright edge that is short for its body bears less of the force, and its cells may be up to
@@ -56,6 +57,7 @@ impl Solid {
         check_cell_count(capped.min(self.volume() / sizing.largest(self.extent()).powi(3)))?;
         let sketch = Sketch { lines: needs.lines, corners: needs.corners, movers, growth, sizing };
         let (plan, runs) = sketch.mesh(monitor)?;
+        let plan = if sizing.needs_cores() { with_cores(&plan, &runs)? } else { plan };
         self.stack(&plan, &runs, heights)
     }
 
@@ -68,11 +70,7 @@ impl Solid {
         let sides =
             || (0..plan.cells().len()).flat_map(|cell| (0..3).map(move |side| (cell, side)));
         let bank = |cell: usize, side: usize| banks.get(&plan.cells()[cell].side(side));
-        let inner = sides().filter(|&(cell, side)| bank(cell, side).is_none());
-        let zones = groups(
-            plan.cells().len(),
-            inner.filter_map(|(cell, side)| Some([cell, plan.across(cell)[side].cell()?])),
-        );
+        let zones = zones(plan, runs);
         let columns: HashMap<usize, &Column> = sides()
             .filter_map(|(cell, side)| {
                 bank(cell, side).map(|(seam, bank)| (zones[cell], &seam.columns[*bank]))
@@ -171,7 +169,7 @@ impl<'a> Needs<'a> {
             self.tightest = self.tightest.min(survey.tightest);
             for (side, size) in survey.corners {
                 let relief = (survey.rooms[side] / owners[side].2).sqrt().clamp(1.0, SHORT_EDGE);
-                self.corners.push((sides[side].start, size * relief * 1.0));
+                self.corners.push((sides[side].start, size * relief));
             }
         }
         Ok(())

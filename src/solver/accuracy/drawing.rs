@@ -3,14 +3,13 @@
 use std::f64::consts::TAU;
 
 use super::trial::Mode;
-use crate::base::text::unknown;
-use crate::base::{Monitor, Result, ensure};
+use crate::base::{Monitor, Result};
 use crate::kinetic::{Boundary, Conditions, Motions, Velocity};
-use crate::mesh::Domain;
 use crate::mesh::geometry::Region;
 use crate::mesh::grid::{Dimension, Grid};
 use crate::mesh::mesher::graded::{FlowSizing, Role, Scales, triangulate};
 use crate::mesh::solid::Solid;
+use crate::mesh::{Domain, find_boundary};
 use crate::solver::resolution::penetration_depth;
 use crate::solver::setup::Setup;
 
@@ -69,8 +68,8 @@ impl Drawing {
                 Boundary::Wall { .. } if modes.iter().any(|mode| mode.contains_key(name)) => {
                     Role::Moving
                 }
-                // The far field is a porous wall, with a wall's layers.
-                Boundary::Wall { .. } | Boundary::FarField(_) => Role::Resting,
+                Boundary::Wall { .. } => Role::Resting,
+                Boundary::FarField(_) => Role::Porous,
                 Boundary::OpenSpace => Role::Open,
                 Boundary::Symmetry | Boundary::Antisymmetry => Role::Mirror,
                 Boundary::Periodic(other) => {
@@ -85,7 +84,7 @@ impl Drawing {
         }
         let known = self.names();
         for name in sizing.roles.keys().chain(modes.iter().flat_map(Mode::keys)) {
-            ensure!(known.contains(name), "{}", unknown("boundary", name, &known));
+            find_boundary(&known, name)?;
         }
 
         let grid = Grid::new(&self.mesh(&sizing, monitor)?);

@@ -22,7 +22,6 @@ pub use trial::Mode;
 use trial::{Study, Test, Trial, pinned};
 
 use super::flow::Flow;
-
 use super::setup::{Goal, Scheme, Setup};
 use crate::base::text::significant;
 use crate::base::{Error, Monitor, Result, bail, ensure};
@@ -44,9 +43,9 @@ pub fn estimate(flow: &Flow, test: Test, monitor: &dyn Monitor) -> Result<Estima
         "error estimates need scheme: \"dg\""
     );
     let study = Study { modes: &[], test, monitor };
-    let (own, setup) = (vec![study.measure(flow)?], pinned(flow));
-    let finer = study.solve(&flow.mesh().refined()?, &setup)?;
-    let checks = velocities::check(&study, flow.mesh(), &setup, &own)?;
+    let (own, refined) = (vec![study.measure(flow)?], flow.mesh().refined()?);
+    let checks = velocities::check(&study, flow, &own)?;
+    let finer = study.solve(&refined, &pinned(flow))?;
     let mesh = Errors::between(&own, &finer.forces, ERROR_BEFORE);
     Ok(Estimates::new(&own, &mesh, &velocities::total(&checks)).worst())
 }
@@ -133,7 +132,7 @@ impl Accuracy {
             return Ok(trial);
         }
         setup.control.tol = needed;
-        study.solve(trial.mesh(), &setup)
+        study.solve_again(&trial.flows[0], &setup)
     }
 
     /// The last trial, its estimate, and what kept it from the target if anything did.

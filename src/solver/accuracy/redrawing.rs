@@ -19,7 +19,7 @@ const RATIOS: [f64; 2] = [1.3, 2.0];
 
 /// Quadratic cells tend to an error that falls as the fourth power of the fineness, but coarse
 /// meshes fall short of that. This power is assumed.
-const RATE: f64 = 3.3;
+const RATE: f64 = 3.0;
 
 /// Once three meshes show another power, it is believed within this range. Meshes that are not
 /// nested can agree by chance, so a high one lowers no estimate.
@@ -30,10 +30,17 @@ const FIRST_AIM: f64 = 1e-4;
 
 /// Two meshes alone cannot rule out a chance agreement. So their estimate is at least the error
 /// that the fineness leads one to expect, or, where two must do, this share of it.
-const LUCKIEST: f64 = 0.1;
+const LUCKIEST: f64 = 0.2;
 
-/// Two meshes with fewer cells may both miss a sharp edge's flow and so agree. A third costs little.
-const FEW_CELLS: usize = 100;
+/// In a simple outline, counts are rounded so far that a step may add too few cells to tell. Two
+/// meshes with the same plan, or the same layers, would share that part of their error.
+fn is_finer(fine: &Domain, coarse: &Domain) -> bool {
+    let grows_both_ways = fine.layered().zip(coarse.layered()).is_none_or(|(fine, coarse)| {
+        fine.heights().len() > coarse.heights().len()
+            && fine.plan().cells().len() > coarse.plan().cells().len()
+    });
+    grows_both_ways && 3 * fine.cell_count() >= 4 * coarse.cell_count()
+}
 
 pub struct Redrawing<'a> {
     drawing: &'a Drawing,
@@ -75,7 +82,7 @@ impl<'a> Redrawing<'a> {
     }
 
     /// The next mesh, and the ratio of its fineness to the present one.
-    fn finer(&self, cells: usize, wanted: f64, monitor: &dyn Monitor) -> Result<(Domain, f64)> {
+    fn finer(&self, coarse: &Domain, wanted: f64, monitor: &dyn Monitor) -> Result<(Domain, f64)> {
         // The change will be most of the present error, and the estimate that over ratio^rate − 1.
         let enough = (1.0 + 0.7 / (MARGIN * wanted)).powf((self.pace * RATE).recip());
         let mut ratio =
@@ -84,8 +91,7 @@ impl<'a> Redrawing<'a> {
         if mesh.cell_count() > self.max_cells && ratio > RATIOS[0] {
             (mesh, ratio) = (self.mesh(RATIOS[0], monitor)?, RATIOS[0]);
         }
-        // In a simple outline, counts are rounded so far that a step may add too few cells to tell.
-        while 3 * mesh.cell_count() < 4 * cells && ratio < RATIOS[1] {
+        while !is_finer(&mesh, coarse) && ratio < RATIOS[1] {
             ratio *= 1.1;
             mesh = self.mesh(ratio, monitor)?;
         }
@@ -116,7 +122,7 @@ impl Ladder for Redrawing<'_> {
     }
 
     fn step(&mut self, study: &Study, coarse: &Trial, wanted: f64) -> Result<(Trial, Vec<Errors>)> {
-        let (mesh, ratio) = self.finer(coarse.mesh().cell_count(), wanted, study.monitor)?;
+        let (mesh, ratio) = self.finer(coarse.mesh(), wanted, study.monitor)?;
         let fine = study.solve(&mesh, &coarse.setup())?;
         let gain = |rate: f64| ratio.powf(self.pace * rate);
         let assumed = Errors::between(&coarse.forces, &fine.forces, (gain(RATE) - 1.0).recip());
@@ -131,13 +137,9 @@ impl Ladder for Redrawing<'_> {
             .for_each(|(now, &before)| *now = now.zip(before, corrected));
         self.sizing.fineness *= ratio;
         if self.errors.is_empty() {
-            let needs_third = fine.mesh().cell_count() < FEW_CELLS;
             let least = self.sizing.expected_error() * if self.owed > 1 { 1.0 } else { LUCKIEST };
             for (errors, forces) in errors.iter_mut().zip(&fine.forces) {
                 *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
-            }
-            if needs_third && self.max_cells >= 20 * FEW_CELLS {
-                self.owed = 2;
             }
         }
         (self.owed, self.errors) = (self.owed.saturating_sub(1), assumed);

@@ -36,16 +36,24 @@ pub struct Trial {
 
 impl Study<'_> {
     pub fn solve(&self, mesh: &Domain, setup: &Setup) -> Result<Trial> {
+        self.solve_from(&[], mesh, setup)
+    }
+
+    /// On the mesh of `known`, from its solution and with its factors.
+    pub fn solve_again(&self, known: &Flow, setup: &Setup) -> Result<Trial> {
+        self.solve_from(&[known], known.mesh(), setup)
+    }
+
+    fn solve_from(&self, earlier: &[&Flow], mesh: &Domain, setup: &Setup) -> Result<Trial> {
         let moved = |mode: &Mode| setup.with_motions(mesh, mode.clone());
         let first = self.modes.first().map_or_else(|| Ok(setup.clone()), moved)?;
-        let mut flows = vec![Arc::new(Flow::solve(mesh, &first, &[], self.monitor)?)];
+        let mut flows = vec![Arc::new(Flow::solve(mesh, &first, earlier, self.monitor)?)];
         for mode in self.modes.iter().skip(1) {
             flows.push(Arc::new(flows[0].with_motions(moved(mode)?, self.monitor)?));
         }
         let forces = flows.iter().map(|flow| self.measure(flow)).collect::<Result<_>>()?;
         flows.iter().for_each(|flow| flow.release_factors());
-        let trial = Trial { flows, forces };
-        Ok(trial)
+        Ok(Trial { flows, forces })
     }
 
     pub fn measure(&self, flow: &Flow) -> Result<Forces> {

@@ -1,11 +1,11 @@
 //! The error that a velocity rule leaves, found by doubling each of its counts in turn.
 
 use super::estimate::{ERROR_BEFORE, Errors, Forces};
-use super::trial::{Study, Trial};
+use super::trial::{Study, Trial, pinned};
 use crate::base::Result;
 use crate::kinetic::{MAX_DIRECTIONS, MAX_SPEEDS, PolarChoice, Spacing};
-use crate::mesh::Domain;
-use crate::solver::setup::{Scheme, Setup};
+use crate::solver::flow::Flow;
+use crate::solver::setup::Scheme;
 
 type Count = fn(&mut PolarChoice) -> &mut Option<usize>;
 
@@ -32,23 +32,23 @@ impl Check {
     /// None if the rule has no such count.
     fn new(
         study: &Study,
-        (mesh, setup, own): (&Domain, &Setup, &[Forces]),
+        (flow, own): (&Flow, &[Forces]),
         (count, max): (Count, usize),
     ) -> Result<Option<Self>> {
-        let mut setup = setup.clone();
+        let mut setup = pinned(flow);
         let Scheme::Dg { velocities, .. } = &mut setup.scheme else { return Ok(None) };
         let Some(number) = count(velocities) else { return Ok(None) };
         let has_room = 2 * *number <= max;
         *number = if has_room { 2 * *number } else { *number / 8 * 4 };
-        let other = study.solve(mesh, &setup)?;
+        let other = study.solve_again(flow, &setup)?;
         let errors = Errors::between(own, &other.forces, ERROR_BEFORE);
         Ok(Some(Self { count: (count, max), finer: has_room.then_some(other), errors }))
     }
 }
 
-/// `own` are the forces with `setup`, whose rule is stated in full.
-pub fn check(study: &Study, mesh: &Domain, setup: &Setup, own: &[Forces]) -> Result<Vec<Check>> {
-    let checks = COUNTS.into_iter().map(|count| Check::new(study, (mesh, setup, own), count));
+/// `own` are the forces with the rule of `flow`.
+pub fn check(study: &Study, flow: &Flow, own: &[Forces]) -> Result<Vec<Check>> {
+    let checks = COUNTS.into_iter().map(|count| Check::new(study, (flow, own), count));
     checks.filter_map(Result::transpose).collect()
 }
 
@@ -60,7 +60,7 @@ pub fn total(checks: &[Check]) -> Vec<Errors> {
 }
 
 /// The errors of a rule in space, from one solve with half as many again of every count. That
-/// takes a third of the time of doubling each, since every solve factorises anew.
+/// takes half the time of doubling each.
 fn screen(study: &Study, trial: &Trial) -> Result<Option<Vec<Errors>>> {
     let mut setup = trial.setup();
     let Scheme::Dg { velocities: rule @ PolarChoice { axial: Some(_), .. }, .. } =
@@ -79,7 +79,8 @@ fn screen(study: &Study, trial: &Trial) -> Result<Option<Vec<Errors>>> {
         return Ok(None);
     }
     // At second order, the error is 1.8 times this change.
-    Ok(Some(Errors::between(&trial.forces, &study.solve(trial.mesh(), &setup)?.forces, 2.0)))
+    let finer = study.solve_again(&trial.flows[0], &setup)?;
+    Ok(Some(Errors::between(&trial.forces, &finer.forces, 2.0)))
 }
 
 /// Doubles the count that errs most, until all together stay within `target`. Returns the trial
@@ -90,7 +91,7 @@ pub fn refine(study: &Study, mut trial: Trial, target: f64) -> Result<(Trial, Ve
     {
         return Ok((trial, errors));
     }
-    let mut checks = check(study, trial.mesh(), &trial.setup(), &trial.forces)?;
+    let mut checks = check(study, &trial.flows[0], &trial.forces)?;
     loop {
         let size = |errors: &[Errors]| trial.relative(errors);
         let errors = total(&checks);
@@ -107,9 +108,9 @@ pub fn refine(study: &Study, mut trial: Trial, target: f64) -> Result<(Trial, Ve
         }
         trial = match worst.finer.take() {
             Some(finer) if finer.setup().scheme == setup.scheme => finer,
-            _ => study.solve(trial.mesh(), &setup)?,
+            _ => study.solve_again(&trial.flows[0], &setup)?,
         };
-        if let Some(next) = Check::new(study, (trial.mesh(), &setup, &trial.forces), worst.count)? {
+        if let Some(next) = Check::new(study, (&trial.flows[0], &trial.forces), worst.count)? {
             *worst = next;
         }
     }

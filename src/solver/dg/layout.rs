@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::element::{BASIS, Element, Row};
+use super::lone_mirrors::LoneMirror;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::{Model, PolarRule};
 use crate::solver::medium::Medium;
@@ -40,13 +41,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(medium: &Medium, model: &Model, rule: &PolarRule) -> Self {
+    pub fn new(medium: &Medium, model: &Model, rule: &PolarRule, lone: &[LoneMirror]) -> Self {
         let element = Element::of(model.dimension);
         let (mut mode_starts, mut relay_starts) = (vec![0], vec![0]);
         for (index, (face, law)) in medium.grid.faces.iter().zip(&medium.laws.faces).enumerate() {
             let modes = element.sides[face.side].trace.len();
             mode_starts.push(mode_starts[index] + modes);
-            relay_starts.push(relay_starts[index] + if law.relayed() != 0.0 { modes } else { 0 });
+            let is_lone = lone.iter().any(|plane| plane.faces.binary_search(&index).is_ok());
+            let relays = law.relayed() != 0.0 && !is_lone;
+            relay_starts.push(relay_starts[index] + if relays { modes } else { 0 });
         }
         Self {
             cells: medium.grid.cells.len(),
@@ -81,6 +84,11 @@ impl Layout {
         self.mode_starts[self.mode_starts.len() - 1]
     }
 
+    /// Whether the iterate holds a face's inflow, velocity by velocity.
+    pub fn relays(&self, face: usize) -> bool {
+        self.relay_starts[face + 1] > self.relay_starts[face]
+    }
+
     /// Relayed values for one pair of directions.
     #[inline(always)]
     pub fn relayed_per_pair(&self) -> usize {
@@ -108,7 +116,7 @@ impl Layout {
         (self.length() * size_of::<Complex>()) as f64
     }
 
-    fn length(&self) -> usize {
+    pub fn length(&self) -> usize {
         self.all_rows() * BASIS + self.all_modes() + self.all_relayed()
     }
 

@@ -5,6 +5,7 @@
 mod element;
 mod kernel;
 mod layout;
+mod lone_mirrors;
 mod operator;
 mod results;
 mod schedule;
@@ -18,6 +19,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 use layout::Layout;
+use lone_mirrors::LoneMirror;
 use operator::Operator;
 use results::State;
 use sweep::{Laps, Swept};
@@ -49,7 +51,7 @@ pub struct Solved {
     convergence: Convergence,
 }
 
-/// Starts from `previous` if that was solved on the same cells with the same unknowns.
+/// Starts from `previous` if that was solved on the same cells, with any velocities.
 pub fn solve(
     problem: Arc<Problem>,
     (order, velocities): (Order, PolarChoice),
@@ -57,33 +59,36 @@ pub fn solve(
     previous: Option<&dyn Solution>,
     monitor: &dyn Monitor,
 ) -> Result<Solved> {
+    let previous = previous.and_then(|solution| (solution as &dyn Any).downcast_ref::<Solved>());
+    let previous = previous.filter(|old| {
+        old.operator.problem.resembles(&problem) && old.operator.transport.order == order
+    });
+    let inherited = previous.and_then(|old| old.operator.synthetic.get()).filter(|old| {
+        let (old, new) = (&old.mesh, problem.whole().grid.plan());
+        let close = |side: [usize; 2]| {
+            (old.normal(side) - new.normal(side)).norm() < REUSE_WITHIN * old.normal(side).norm()
+        };
+        old.cells().iter().flat_map(|cell| cell.sides()).all(close)
+    });
     drop_idle();
     let set_up = || -> Result<_> {
         let transport = transport(&problem, order, velocities, monitor)?;
         Ok((Laps::new(&transport, monitor)?, transport))
     };
     let (laps, transport) = problem.timings.time(Phase::Setup, set_up)?;
-    let previous = previous.and_then(|solution| (solution as &dyn Any).downcast_ref::<Solved>());
-    let previous = previous.filter(|old| {
-        let old = &old.operator;
-        old.problem.resembles(&problem)
-            && old.transport.rule == transport.rule
-            && old.transport.order == order
-    });
-    let inherited = previous.and_then(|old| old.operator.synthetic.get()).filter(|old| {
-        let (old, new) = (&old.mesh, transport.grid().plan());
-        let close = |side: [usize; 2]| {
-            (old.normal(side) - new.normal(side)).norm() < REUSE_WITHIN * old.normal(side).norm()
-        };
-        old.cells().iter().flat_map(|cell| cell.sides()).all(close)
-    });
-    let drive = problem.embed(drive);
-    let start = previous.map(|old| {
-        let (factor, _) = drive.fit(&old.drive);
-        old.x.iter().map(|value| value * factor).collect()
-    });
-    let goal = problem.control.goal;
+    let (drive, goal) = (problem.embed(drive), problem.control.goal);
     let operator = Operator { problem, transport, laps, synthetic: Cache::holding(inherited) };
+    let start = previous.map(|old| {
+        let (factor, transport) = (drive.fit(&old.drive).0, &old.operator.transport);
+        let x: Vec<Complex> = old.x.iter().map(|value| value * factor).collect();
+        match transport.rule == operator.transport.rule
+            && x.len() == operator.transport.layout.length()
+        {
+            true => Ok(x),
+            false => operator.adopt(transport.layout.parts(&x), &drive, monitor),
+        }
+    });
+    let start = start.transpose()?;
     Solved::new(Arc::new(operator), drive, (start, Convergence::default()), goal, monitor)
 }
 
@@ -102,7 +107,8 @@ fn transport(
     let rule =
         velocities.rule(&Grid::new(&problem.domain.undeformed()), &problem.own.laws, conditions)?;
     // The tables of the transport are smaller than this, and a job that cannot hold it ends here.
-    let layout = Layout::new(medium, &Model::new(dimension, conditions.molecule), &rule);
+    let model = Model::new(dimension, conditions.molecule);
+    let layout = Layout::new(medium, &model, &rule, &LoneMirror::all(medium, &rule));
     let (job, way_out) =
         operator::describe(dimension, medium.grid.cells.len(), rule.choice().count());
     let schedules = (16 * rule.lines() * medium.grid.footprints.len()) as f64;

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::layout::Iterate;
 use super::results::{State, is_stationary, traction};
 use super::sweep::{Laps, Source, Swept, step};
-use super::synthetic::{Plan, Synthetic};
+use super::synthetic::{Corrector, Plan, Synthetic};
 use super::transport::Transport;
 use crate::base::text::significant;
-use crate::base::{Complex, Monitor, Result, memory};
+use crate::base::{Complex, Monitor, Result, ZERO, memory};
 use crate::kinetic::{Conditions, DENSITY, Drive, Law};
 use crate::linalg::vector;
 use crate::mesh::grid::Dimension;
@@ -23,6 +24,9 @@ const ACCELERATE_FROM: f64 = 3.0;
 /// Iterates that a solve holds: thirty for GMRES, and the working ones.
 pub const ITERATES: f64 = 40.0;
 
+/// Sweeps that find the relayed inflow from the moments, well enough for a start.
+const REFLECTIONS: usize = 2;
+
 /// Everything that does not depend on the drive.
 pub struct Operator {
     pub problem: Arc<Problem>,
@@ -37,7 +41,11 @@ pub fn sweep_bytes(transport: &Transport) -> f64 {
     // Gradients hold a flow and its adjoint along one direction on each thread.
     let kept =
         2.0 * cells * (transport.element.basis() * layout.strand * size_of::<Complex>()) as f64;
-    ITERATES * layout.bytes() + kept * rayon::current_num_threads() as f64
+    // Three sweeps at a time hold what has left through the lone mirrors.
+    let faces = transport.lone_mirrors.iter().flat_map(|plane| &plane.faces);
+    let modes: usize = faces.map(|&face| layout.modes(face).len()).sum();
+    let mirrored = 3 * modes * transport.rule.pairs() * layout.strand * size_of::<Complex>();
+    ITERATES * layout.bytes() + mirrored as f64 + kept * rayon::current_num_threads() as f64
 }
 
 /// How to name a solve that is too large, and what would help.
@@ -54,6 +62,25 @@ pub fn describe(dimension: Dimension, cells: usize, velocities: usize) -> (Strin
 }
 
 impl Operator {
+    /// An iterate with the moments and wall densities of `known`, which may have another rule.
+    pub fn adopt(
+        &self,
+        known: Iterate,
+        drive: &Drive,
+        monitor: &dyn Monitor,
+    ) -> Result<Vec<Complex>> {
+        let (transport, layout) = (&self.transport, &self.transport.layout);
+        let mut x = [known.moments.as_flattened(), known.densities].concat();
+        x.resize(x.len() + layout.all_relayed(), ZERO);
+        for _ in (0..REFLECTIONS).filter(|_| layout.all_relayed() > 0) {
+            let source = Source::new(layout.parts(&x), Some(drive));
+            let sweep = || step(transport, &self.laps, source, monitor);
+            let swept = self.problem.timings.time(Phase::Sweeps, sweep)?;
+            layout.parts_mut(&mut x).relayed.copy_from_slice(layout.parts(&swept.x).relayed);
+        }
+        Ok(x)
+    }
+
     /// Iterates from `x`, which ends as the solution, and returns the sweep from there.
     pub fn solve(
         &self,
@@ -86,8 +113,9 @@ impl Operator {
                 || timings.time(Phase::Factorisation, || plan.factorise(transport, monitor));
             synthetic = Some(self.synthetic.get_or_build(factorise)?);
         }
+        let corrector = synthetic.map(|synthetic| Corrector::new(transport, synthetic));
         let iteration =
-            Iteration { operator: self, synthetic, drive, scale: transport.scale(), monitor };
+            Iteration { operator: self, corrector, drive, scale: transport.scale(), monitor };
         match control.method {
             Method::Gsis => iteration::krylov(&iteration, x, record, control, monitor),
             Method::Cis => iteration::plain(&iteration, x, control, monitor),
@@ -97,7 +125,7 @@ impl Operator {
 
 struct Iteration<'a> {
     operator: &'a Operator,
-    synthetic: Option<Arc<Synthetic>>,
+    corrector: Option<Corrector<'a>>,
     drive: &'a Drive,
     scale: Vec<f64>,
     monitor: &'a dyn Monitor,
@@ -107,17 +135,17 @@ impl Iteration<'_> {
     fn advance(&self, x: &[Complex], drive: Option<&Drive>) -> Result<(Vec<Complex>, Swept)> {
         let Operator { transport, laps, problem, .. } = self.operator;
         let (layout, timings) = (&transport.layout, &problem.timings);
-        let source = Source { x: layout.parts(x), drive };
+        let source = Source::new(layout.parts(x), drive);
         let swept = timings.time(Phase::Sweeps, || step(transport, laps, source, self.monitor))?;
         let mut change = vector::difference(&swept.x, x);
-        if let Some(synthetic) = &self.synthetic {
+        if let Some(corrector) = &self.corrector {
             // What the laps have already changed is no residual.
             let lapped = swept
                 .entered
                 .as_ref()
                 .map_or(vec![], |entered| vector::difference(entered, source.x.relayed));
             vector::add_scaled(layout.parts_mut(&mut change).relayed, -Complex::ONE, &lapped);
-            timings.time(Phase::Synthetic, || synthetic.correct(transport, &mut change));
+            timings.time(Phase::Synthetic, || corrector.correct(&mut change));
             vector::add_scaled(layout.parts_mut(&mut change).relayed, Complex::ONE, &lapped);
             // The correction leaves wall densities alone, and so must the removal of its rounding.
             let densities = layout.parts(&change).densities.to_vec();
@@ -144,7 +172,7 @@ impl Iteration<'_> {
             if outlet.law.diffuse() > 0.0 {
                 x.densities[transport.layout.modes(face).start] -= excess;
             }
-            if outlet.law.relayed() != 0.0 {
+            if transport.layout.relays(face) {
                 transport.for_each_relayed(face, 0, |_, _, _, at| x.relayed[at] -= excess);
             }
         }

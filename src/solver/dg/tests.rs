@@ -158,7 +158,7 @@ fn dense_solve(
 fn the_kernel_equals_a_dense_solve() {
     for (transport, simd) in transports().zip(Simd::available().into_iter().rev().cycle()) {
         let x = arbitrary_iterate(&transport);
-        let source = Source { x: transport.layout.parts(&x), drive: None };
+        let source = Source::new(transport.layout.parts(&x), None);
         for (direction, node) in [(1, 0), (transport.rule.opposite(2), 8)] {
             let h = simd.run(Distribution(&transport, source, direction, node));
             for (cell, part) in (0..h.len()).map(|cell| (cell, cell % transport.model.parts)) {
@@ -177,7 +177,7 @@ fn a_sweep_conserves_mass() {
     for transport in transports() {
         let (x, layout) = (arbitrary_iterate(&transport), &transport.layout);
         let (old, laps) = (layout.parts(&x), Laps::new(&transport, &WarningsOnly).unwrap());
-        let swept = step(&transport, &laps, Source { x: old, drive: None }, &WarningsOnly).unwrap();
+        let swept = step(&transport, &laps, Source::new(old, None), &WarningsOnly).unwrap();
         let (new, mut terms) = (layout.parts(&swept.x), vec![]);
         for (index, cell) in transport.grid().cells.iter().enumerate() {
             let [before, after] =

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::element::{BASIS, Element};
 use super::layout::Layout;
+use super::lone_mirrors::LoneMirror;
 use super::schedule::Schedule;
 use crate::base::{Complex, Monitor, Result};
 use crate::kinetic::{Conditions, Law, Model, Node, PolarRule, Reflection};
@@ -50,6 +51,7 @@ pub struct Transport {
     pub simd: Simd,
     pub layout: Layout,
     pub outlets: Vec<Outlet>,
+    pub lone_mirrors: Vec<LoneMirror>,
     /// One for each of the rule's lines.
     pub schedules: Vec<Schedule>,
 }
@@ -69,12 +71,14 @@ impl Transport {
         let schedules =
             rule.directions[..rule.lines()].par_iter().map(schedule).collect::<Result<_>>()?;
         let model = Model::new(grid.dimension, conditions.molecule);
+        let lone_mirrors = LoneMirror::all(&medium, &rule);
         Ok(Self {
             conditions,
             element: Element::of(grid.dimension),
             order,
             simd: Simd::select(rule.nodes.len())?,
-            layout: Layout::new(&medium, &model, &rule),
+            layout: Layout::new(&medium, &model, &rule, &lone_mirrors),
+            lone_mirrors,
             outlets: outlets(&medium, &rule, monitor)?,
             schedules,
             model,
@@ -88,9 +92,9 @@ impl Transport {
         &self.medium.grid
     }
 
-    /// The faces that pass inflow on velocity by velocity.
+    /// See [`Layout::relays`].
     pub fn relays(&self) -> impl Iterator<Item = usize> {
-        (0..self.outlets.len()).filter(|&face| self.outlets[face].law.relayed() != 0.0)
+        (0..self.outlets.len()).filter(|&face| self.layout.relays(face))
     }
 
     /// The modes of a face that the order resolves, each with its index among all.

@@ -13,8 +13,9 @@ use crate::mesh::{Across, Cell, Mesh, Point};
 /// The diagonals must cross within this part of each, or two of the four cells are slivers.
 const CENTRAL: RangeInclusive<f64> = 0.2..=0.8;
 
-/// Cuts pairs of triangles in four, where `locks` is true of the length of their common edge.
-pub fn crossed(mesh: Mesh, locks: impl Fn(f64) -> bool) -> Result<Mesh> {
+/// Cuts pairs of triangles in four, where `is_wanted` of the two and of their common edge. The
+/// nodes keep their numbers.
+pub fn crossed(mesh: &Mesh, is_wanted: impl Fn([usize; 2], [usize; 2]) -> bool) -> Result<Mesh> {
     let mut pairs = vec![];
     for (own, cell) in mesh.cells().iter().enumerate() {
         for (side, across) in mesh.across(own).iter().enumerate() {
@@ -28,7 +29,7 @@ pub fn crossed(mesh: Mesh, locks: impl Fn(f64) -> bool) -> Result<Mesh> {
             let is_central = |[from, to]: &[Point; 2]| {
                 CENTRAL.contains(&(centre.metric_distance(from) / (to - from).norm()))
             };
-            if own < other && locks(length) && diagonals.iter().all(is_central) {
+            if own < other && is_wanted([own, other], [a, b]) && diagonals.iter().all(is_central) {
                 let longest =
                     [own, other].map(|cell| mesh.cells()[cell].longest_side(mesh.nodes()));
                 pairs.push((

@@ -15,6 +15,7 @@ mod survey;
 
 use std::collections::HashMap;
 
+pub use crossed::crossed;
 use division::Division;
 use line::MAX_TURN;
 pub use line::{Line, Run};
@@ -55,7 +56,8 @@ pub fn triangulate(region: &Region, sizing: &FlowSizing, monitor: &dyn Monitor) 
     let Survey { lines, corners, tightest, .. } = Survey::of(&sides, sizing, monitor)?;
     let corners = corners.into_iter().map(|(side, size)| (sides[side].start, size)).collect();
     let sketch = Sketch { lines, corners, movers, growth: sizing.growth(tightest), sizing };
-    crossed::crossed(sketch.mesh(monitor)?.0, |size| sizing.locks(size, tightest))
+    let (mesh, _) = sketch.mesh(monitor)?;
+    crossed(&mesh, |_, edge| sizing.locks(mesh.normal(edge).norm(), tightest))
 }
 
 /// The size at the start of cells that grow by e^`growth` each, if the first is to be `first`.

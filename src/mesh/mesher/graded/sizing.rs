@@ -11,6 +11,8 @@ use crate::mesh::mesher::{SHARP, Sizes};
 pub enum Role {
     Moving,
     Resting,
+    /// The far field: a resting wall that lets gas through.
+    Porous,
     /// A mirror plane or a periodic side: more of the same device lies beyond it.
     Mirror,
     /// More gas lies beyond it.
@@ -23,7 +25,7 @@ impl Role {
     }
 
     pub fn is_wall(self) -> bool {
-        self.moves() || self == Self::Resting
+        matches!(self, Self::Moving | Self::Resting | Self::Porous)
     }
 }
 
@@ -45,6 +47,8 @@ pub trait Sizing {
     fn largest(&self, distance: f64) -> f64;
     /// The increase of size per unit distance, given the least room of any moving wall.
     fn growth(&self, room: f64) -> f64;
+    /// Whether a hole or a plate in space needs a node in its middle, whatever the sizes.
+    fn needs_cores(&self) -> bool;
 
     /// The size of the cells where two boundaries meet, with gas over `angle` between them.
     fn corner(&self, names: [&str; 2], angle: f64, room: f64) -> f64 {
@@ -119,8 +123,10 @@ impl FlowSizing {
 
     /// Cells much thicker than a free path miss a tenth of the slip length, which changes a force
     /// by about half the Knudsen number. Only the share of that above the error must be resolved.
-    fn knudsen_layer(&self, room: f64) -> f64 {
-        let knudsen = self.scales.free_path / self.shear_length(room);
+    /// On a porous wall the layer sets part of the resistance, however dense the gas.
+    fn knudsen_layer(&self, name: &str, room: f64) -> f64 {
+        let least = if self.role(name) == Role::Porous { 0.015 } else { 0.0 };
+        let knudsen = (self.scales.free_path / self.shear_length(room)).max(least);
         let share = 0.5 * self.expected_error() / knudsen;
         match share > 0.0 && share < 1.0 {
             true => 12.0 * self.scales.free_path * share.powf(0.6) / (1.0 - share),
@@ -130,6 +136,10 @@ impl FlowSizing {
 }
 
 impl Sizing for FlowSizing {
+    fn needs_cores(&self) -> bool {
+        true
+    }
+
     fn role(&self, name: &str) -> Role {
         self.roles.get(name).copied().unwrap_or(Role::Resting)
     }
@@ -138,8 +148,8 @@ impl Sizing for FlowSizing {
         &self.periodic
     }
 
-    fn layer(&self, _: &str, room: f64) -> f64 {
-        (0.3 * self.shear_length(room) / self.fineness).min(self.knudsen_layer(room))
+    fn layer(&self, name: &str, room: f64) -> f64 {
+        (0.3 * self.shear_length(room) / self.fineness).min(self.knudsen_layer(name, room))
     }
 
     /// Viscous flow round a right angle goes as r^0.54, so the error is about linear in the size.
@@ -197,6 +207,11 @@ impl Sizes {
 
 /// Nothing is known of the flow, so all walls count as moving alike.
 impl Sizing for Sizes {
+    /// Checkpoints know a study by its mesh, so given sizes must always give the same one.
+    fn needs_cores(&self) -> bool {
+        false
+    }
+
     fn role(&self, name: &str) -> Role {
         match self.periodic.iter().flatten().any(|periodic| periodic == name) {
             true => Role::Mirror,

@@ -19,7 +19,8 @@ impl<'a> State<'a> {
     pub fn source(self) -> Source<'a> {
         let x = self.transport.layout.parts(self.x);
         let relayed = self.swept.entered.as_deref().unwrap_or(x.relayed);
-        Source { x: Iterate { relayed, ..x }, drive: Some(self.drive) }
+        let mirrored = Some(&self.swept.mirrored);
+        Source { x: Iterate { relayed, ..x }, drive: Some(self.drive), mirrored }
     }
 
     /// The moments and wall densities of the distribution that [`Self::source`] gives.

@@ -63,7 +63,7 @@ fn stationary_correction(state: State) -> Complex {
         for (mode, index) in transport.resolved_modes(face) {
             let lag = old.densities[index] - new.densities[index];
             sum += lag * swept.outflow[index].mass * outlet.law.diffuse();
-            if outlet.law.relayed() == 0.0 {
+            if !transport.layout.relays(face) {
                 continue;
             }
             let velocity = drive.faces[face].velocity[mode];

@@ -4,7 +4,7 @@ use std::hint::black_box;
 
 use crate::kinetic::EDGE_MODES;
 use crate::kinetic::modes::REVERSAL;
-use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
+use crate::linalg::simd::{ComplexLanes, Lanes, prefetch, unroll};
 use crate::mesh::layered::{CEILING, FLOOR};
 use crate::mesh::{Across, Vector};
 use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices, Triangle};
@@ -52,11 +52,19 @@ pub struct Course<'a, V> {
 }
 
 impl<V: Lanes> Course<'_, V> {
+    /// The cell of a column that the direction reaches after `step` others.
+    #[inline(always)]
+    pub fn cell_at(&self, triangle: usize, step: usize) -> usize {
+        let cells = &self.transport.grid().footprints[triangle].cells;
+        if self.direction.z < 0.0 { cells.end.saturating_sub(1 + step) } else { cells.start + step }
+    }
+
+    /// `following` is only a hint: the first cell of the next column, which may have none.
     #[inline(always)]
     pub fn column(
         &self,
-        triangle: usize,
-        slots: [u32; 3],
+        (triangle, slots): (usize, [u32; 3]),
+        following: usize,
         work: &mut Workspace<V>,
         product: &mut Product<V>,
     ) {
@@ -65,8 +73,9 @@ impl<V: Lanes> Course<'_, V> {
         let passage = Passage::new(footprint, self.direction.xy());
         let [entry, exit] = if falls { [CEILING, FLOOR] } else { [FLOOR, CEILING] };
         for step in 0..footprint.cells.len() {
-            let cell =
-                if falls { footprint.cells.end - 1 - step } else { footprint.cells.start + step };
+            let cell = self.cell_at(triangle, step);
+            let is_last = step + 1 == footprint.cells.len();
+            let next = if is_last { following } else { self.cell_at(triangle, step + 1) };
             let (across, layer) = (grid.across(cell), grid.cells[cell].layer);
             let mut places = [0; 3];
             for (k, side) in passage.sides.into_iter().enumerate() {
@@ -87,9 +96,14 @@ impl<V: Lanes> Course<'_, V> {
                 &passage,
                 &mut work.along,
             );
+            let tally = match product {
+                Product::Moments(moments) => &moments[layout.cell(cell)],
+                _ => &[],
+            };
+            let soon = [tally, self.from.get(layout.cell(next)).unwrap_or_default()];
             match passage.exits {
-                true => self.solve::<true>(cell, &passage, places, work),
-                false => self.solve::<false>(cell, &passage, places, work),
+                true => self.solve::<true>(cell, &passage, places, soon, work),
+                false => self.solve::<false>(cell, &passage, places, soon, work),
             }
             for (k, side) in passage.sides.into_iter().enumerate() {
                 if let (Across::Boundary(face), false) = (across[side], passage.enters(k)) {
@@ -122,12 +136,15 @@ impl<V: Lanes> Course<'_, V> {
         }
     }
 
+    /// A prism's moments fill some forty cache lines, so those needed `soon` are fetched meanwhile,
+    /// a part with each slice.
     #[inline(always)]
     fn solve<const EXITS: bool>(
         &self,
         cell: usize,
         passage: &Passage,
         places: [usize; 3],
+        soon: [&[Row]; 2],
         work: &mut Workspace<V>,
     ) {
         let (transport, zero) = (self.transport, self.zero);
@@ -136,6 +153,12 @@ impl<V: Lanes> Course<'_, V> {
         let steepness = zero.splat(passage.transit / transport.grid().cells[cell].thickness);
         let mut index = 0;
         for slice in 0..levels {
+            for rows in soon.iter().filter(|_| levels > 1) {
+                let part = rows.len() / LEVELS;
+                rows[slice * part..][..part]
+                    .chunks(2)
+                    .for_each(|two| prefetch(two.as_ptr().cast::<[Row; 2]>()));
+            }
             for (group, speeds) in self.speeds.iter().enumerate() {
                 let z = speeds
                     .rate

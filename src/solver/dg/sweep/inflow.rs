@@ -1,5 +1,6 @@
 //! What enters the gas at the start of a sweep.
 
+use super::mirrored::Mirrored;
 use super::sweeper::Sweeper;
 use crate::base::ZERO;
 use crate::kinetic::{Drive, Node};
@@ -13,6 +14,13 @@ pub struct Source<'a> {
     pub x: Iterate<'a>,
     /// None for the homogeneous problem.
     pub drive: Option<&'a Drive>,
+    pub mirrored: Option<&'a Mirrored>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(x: Iterate<'a>, drive: Option<&'a Drive>) -> Self {
+        Self { x, drive, mirrored: None }
+    }
 }
 
 impl<V: Lanes> Sweeper<'_, V> {
@@ -66,6 +74,7 @@ impl<V: Lanes> Sweeper<'_, V> {
                 }
             },
         );
+        source.mirrored.inspect(|mirrored| mirrored.reflect(self, direction));
         for (face, state) in source
             .drive
             .iter()

@@ -79,7 +79,7 @@ impl Laps {
             for &face in laps.circuit.faces() {
                 transport.for_each_relayed(face, 0, |_, _, _, index| relayed[index] = Complex::ONE);
             }
-            let source = Source { x: transport.layout.parts(&x), drive: None };
+            let source = Source::new(transport.layout.parts(&x), None);
             let count = |pairs| {
                 transport.simd.run(Count { transport, laps: &laps, source, pairs, monitor })
             };

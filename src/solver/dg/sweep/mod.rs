@@ -3,6 +3,7 @@
 mod column;
 mod inflow;
 mod laps;
+mod mirrored;
 mod shares;
 mod step;
 mod sweeper;

@@ -6,6 +6,7 @@ use rayon::prelude::*;
 
 use super::inflow::Source;
 use super::laps::Laps;
+use super::mirrored::Mirrored;
 use super::shares::{shares, sum_in_order};
 use super::sweeper::Sweeper;
 use crate::base::{Complex, Monitor, Result, ZERO};
@@ -31,6 +32,7 @@ pub struct Swept {
     pub arriving: Vec<Complex>,
     /// The relayed inflow of the sweep proper, if laps have changed it from the iterate's.
     pub entered: Option<Vec<Complex>>,
+    pub mirrored: Mirrored,
 }
 
 /// The sums over some of the directions.
@@ -49,11 +51,12 @@ impl Sums {
     }
 }
 
-/// The work on some of the pairs, with their stretch of [`Swept`]'s relayed values.
+/// The work of one stage on some of the pairs, with their stretch of [`Swept`]'s relayed values.
 struct Share<'a> {
     transport: &'a Transport,
     laps: &'a Laps,
     source: Source<'a>,
+    stage: usize,
     pairs: Range<usize>,
     arriving: &'a mut [Complex],
     entered: &'a mut [Complex],
@@ -68,29 +71,35 @@ impl Kernel for Share<'_> {
         let mut sweeper = Sweeper::new(transport, zero);
         let mut moments = vec![Row::default(); transport.layout.all_rows()];
         let mut outflow = vec![Outflow::default(); transport.layout.all_modes()];
-        for (local, pair) in self.pairs.clone().enumerate() {
-            for direction in [pair, transport.rule.opposite(pair)] {
+        for direction in self.directions() {
+            let pair = direction % transport.rule.pairs();
+            let local = pair - self.pairs.start;
+            monitor.check()?;
+            sweeper.set_inflow(direction, source);
+            for _ in 0..laps.counts[pair] {
                 monitor.check()?;
-                sweeper.set_inflow(direction, source);
-                for _ in 0..laps.counts[pair] {
-                    monitor.check()?;
-                    laps.run(&mut sweeper, direction, source);
-                }
-                if laps.counts[pair] > 0 {
-                    self.note_inflow(&sweeper, direction, local);
-                }
-                sweeper.accumulate(direction, source.x.moments, &mut moments);
-                zero.accelerate(
-                    #[inline(always)]
-                    || self.collect_outflow(&sweeper, direction, local, &mut outflow),
-                );
+                laps.run(&mut sweeper, direction, source);
             }
+            if laps.counts[pair] > 0 {
+                self.note_inflow(&sweeper, direction, local);
+            }
+            sweeper.accumulate(direction, source.x.moments, &mut moments);
+            source.mirrored.inspect(|mirrored| mirrored.keep(&sweeper, direction));
+            zero.accelerate(
+                #[inline(always)]
+                || self.collect_outflow(&sweeper, direction, local, &mut outflow),
+            );
         }
         Ok(Sums { moments, outflow })
     }
 }
 
 impl Share<'_> {
+    fn directions(&self) -> Vec<usize> {
+        let all = self.pairs.clone().flat_map(|pair| [pair, self.transport.rule.opposite(pair)]);
+        all.filter(|&direction| Mirrored::stage(self.transport, direction) == self.stage).collect()
+    }
+
     fn note_inflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, strands) = (self.transport, sweeper.strands());
         let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
@@ -168,16 +177,25 @@ pub fn step(
     let layout = &transport.layout;
     let mut arriving = vec![ZERO; layout.all_relayed()];
     let mut entered = (!laps.is_empty()).then(|| source.x.relayed.to_vec());
-    let mut rest = [&mut arriving[..], entered.as_deref_mut().unwrap_or_default()];
-    let share = |pairs: Range<usize>| {
-        let length = pairs.len() * layout.relayed_per_pair();
-        let [arriving, entered] =
-            rest.each_mut().map(|rest| rest.split_off_mut(..length).unwrap_or_default());
-        Share { transport, laps, source, pairs, arriving, entered, monitor }
+    let mirrored = Mirrored::new(transport);
+    let source = Source { mirrored: Some(&mirrored), ..source };
+    let mut sweep = |stage: usize| {
+        let mut rest = [&mut arriving[..], entered.as_deref_mut().unwrap_or_default()];
+        let share = |pairs: Range<usize>| {
+            let length = pairs.len() * layout.relayed_per_pair();
+            let [arriving, entered] =
+                rest.each_mut().map(|rest| rest.split_off_mut(..length).unwrap_or_default());
+            Share { transport, laps, source, stage, pairs, arriving, entered, monitor }
+        };
+        let jobs = shares(transport.rule.pairs()).map(share);
+        let jobs = jobs.filter(|share| !share.directions().is_empty()).collect();
+        sum_in_order(jobs, |share| transport.simd.run(share), Sums::add)
     };
-    let jobs = shares(transport.rule.pairs()).map(share).collect();
-    let Sums { moments, outflow } =
-        sum_in_order(jobs, |share| transport.simd.run(share), Sums::add)?;
+    let mut sums = sweep(0)?;
+    for stage in 1..=transport.lone_mirrors.len() {
+        sums.add(sweep(stage)?);
+    }
+    let Sums { moments, outflow } = sums;
 
     let mut x = moments.into_flattened();
     x.resize(x.len() + layout.all_modes() + layout.all_relayed(), ZERO);
@@ -194,7 +212,7 @@ pub fn step(
         }
     }
     add_relayed(transport, &arriving, next.relayed);
-    Ok(Swept { x, outflow, arriving, entered })
+    Ok(Swept { x, outflow, arriving, entered, mirrored })
 }
 
 /// Reflects what arrives at each relay, or hands it to the periodic twin.

@@ -115,14 +115,19 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
                     prefetch(&grid.footprints[step_at(position + 4).triangle as usize]);
                     let next = grid.footprints[step_at(position + 2).triangle as usize].cells.start;
                     prefetch(grid.cells.as_ptr().wrapping_add(next));
-                    // A column is long enough for the processor to fetch the rest unasked.
                     let rows = layout.cell(next).start;
                     prefetch(from.as_ptr().wrapping_add(rows).cast::<[Row; 6]>());
                     if let Product::Moments(moments) = &product {
                         prefetch(moments.as_ptr().wrapping_add(rows).cast::<[Row; 6]>());
                     }
                     let step = step_at(position);
-                    course.column(step.triangle as usize, step.slots, work, &mut product);
+                    let following = course.cell_at(step_at(position + 1).triangle as usize, 0);
+                    course.column(
+                        (step.triangle as usize, step.slots),
+                        following,
+                        work,
+                        &mut product,
+                    );
                 }
             },
         );

@@ -56,7 +56,7 @@ impl Equilibria {
         let densities = change.densities[layout.modes(face)].iter();
         let mut inflow: Vec<State> =
             densities.map(|density| emitted.map(|moment| density * moment)).collect();
-        if outlet.law.relayed() == 0.0 {
+        if !layout.relays(face) {
             return inflow;
         }
         let crossing: Vec<_> =
