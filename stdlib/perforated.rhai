@@ -36,11 +36,11 @@ fn damping(setup, plate) {
     let sizes = #{ size: 100 * plate.pitch, sizes: #{ plate: plate.hole / 2 }, corner: corner, gap_cells: 1, growth: 1 };
     let jobs = [];
     for holes in [[strips[2], ()], [2, 2], [strips[1], ()], [strips[0], ()], [(), ()]] {
-        let part = piece(plate, holes, false);
+        let part = piece(plate, holes);
         let mesh = triangulate(part.solid, sizes);
         jobs.push(#{ geometry: mesh, holes: holes, options: #{ boundaries: part.boundaries, accuracy: (), check_mesh: false } });
     }
-    let cell = piece(plate, [(), ()], true);
+    let cell = piece(plate, [(), ()]);
     jobs.insert(1, #{ geometry: cell.solid, holes: [(), ()], options: #{ boundaries: cell.boundaries, accuracy: accuracy } });
     let flows = sweep(jobs, |job| solve(job.geometry, setup + job.options));
     let fine = flows[1];
@@ -55,7 +55,7 @@ fn damping(setup, plate) {
     let edges = abs(1 - found.cells / (plate.holes[0] * plate.holes[1]));
     let by_mesh = fine.error + edges * difference(coarse.force, fine.force);
     // An endless plate sends off a plane wave, whose impedance is under 2; a real one radiates less.
-    let flux = coarse.at([plate.pitch / 4, plate.pitch / 4, plate.gap + plate.thickness + plate.pitch]).uz;
+    let flux = coarse.at([plate.pitch / 4, plate.pitch / 4, plate.gap + plate.thickness + plate.pitch / 2]).uz;
     let by_sound = 2 * abs2(flux) * plate.pitch^2 / abs(4 * coarse.force.re);
     let result = #{ force: force, error: found.error + by_mesh + by_sound, reach: abs(found.reach) * plate.pitch };
 
@@ -87,7 +87,7 @@ fn damping(setup, plate) {
 fn quarter(plate) {
     let plate = checked(plate, #{});
     assert(plate.holes[0] * plate.holes[1] <= 1e4, "a direct solve of more than 10 000 `holes` is out of reach; use perforated::damping");
-    piece(plate, plate.holes, true)
+    piece(plate, plate.holes)
 }
 
 private fn is_number(x) { type_of(x) in ["i64", "f64"] && is_finite(x) }
@@ -121,12 +121,11 @@ private fn checked(given, more) {
 }
 
 // A quarter of a plate with so many holes along x and y. Where a count is (), the plate is endless,
-// and one pitch of it is taken. Unless it `is_open`, the gas ends in a far field, as far off as
-// the plate is wide: little gas flows there, and open_space() would cost several times as much.
-private fn piece(plate, holes, is_open) {
+// and one pitch of it is taken.
+private fn piece(plate, holes) {
     let radius = plate.hole / 2;
     let top = plate.gap + plate.thickness;
-    let margin = if is_open { plate.pitch / 2 } else { (holes[0] ?? 1) * plate.pitch + top };
+    let margin = plate.pitch / 2;
     let axes = holes.map(|count| {
         let last = ((count ?? 1) - 1) * plate.pitch / 2;
         let edge = if count == () { plate.pitch / 2 } else { last + radius + plate.rim };
@@ -146,7 +145,7 @@ private fn piece(plate, holes, is_open) {
     let surface = #{ accommodation: plate.accommodation };
     #{
         solid: room - body,
-        boundaries: #{ plate: wall(surface + #{ velocity: [0, 0, 1] }), substrate: wall(surface), mirror: symmetry(), sky: if is_open { open_space() } else { far_field() } },
+        boundaries: #{ plate: wall(surface + #{ velocity: [0, 0, 1] }), substrate: wall(surface), mirror: symmetry(), sky: open_space() },
     }
 }
 

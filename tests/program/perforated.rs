@@ -14,7 +14,8 @@ fn the_names_keep_working() {
 
 #[test]
 fn a_plate_that_is_too_small_is_warned_of() {
-    let run = Folder::new().eval(&format!("{PLATE} perforated::damping(setup, plate)"));
+    let run = Folder::new()
+        .eval(&format!("{PLATE} perforated::damping(setup + #{{ accuracy: 0.012 }}, plate)"));
     assert!(run.err.contains("the plate is too small"), "{run:?}");
     run.ok();
 }
