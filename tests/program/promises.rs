@@ -185,3 +185,31 @@ fn such_checkpoints_are_not_taken_for_an_edited_study() {
         assert!(run.status == Some(0) && run.err.lines().any(is_set_aside), "{run:?}");
     }
 }
+
+#[test]
+fn checkpoints_on_a_mesh_that_another_solver_chose_resume() {
+    let folder = Folder::new();
+    folder.write("study.rhai", fixture("checkpoints_meshed_1.rhai"));
+    let names = ["sweep_meshed_2.jsonl", "optimisation_meshed_3.json"];
+    names.iter().for_each(|name| _ = folder.write(&format!("out/{name}"), fixture(name)));
+    let done = ["3 of 3 cases are done", "going on after 3"];
+    let run = resume(&folder, &[done[0], done[1], "2 of its cases anew", "its objective anew"]);
+    let is_stored = |ratio: &f64| fixture(names[0]).contains(&format!("{ratio:?}"));
+    assert!(crate::numbers(&run.out).iter().filter(|ratio| is_stored(ratio)).count() == 3);
+
+    // Now that they know their script, a change that no sample would show is seen.
+    let run = folder.run(&["run", "study.rhai", "--set", "middle=0.25"]);
+    assert!(run.err.matches("afresh").count() == 2 && !run.err.contains("anew"), "{run:?}");
+}
+
+#[test]
+fn checkpoints_that_know_their_script_resume_with_other_last_digits() {
+    let names = ["sweep_script_2.jsonl", "optimisation_script_2.json"];
+    let folder = Folder::new();
+    for (stored, name) in names.iter().zip(["sweep_solved_1.jsonl", "optimisation_solved_1.json"]) {
+        folder.write(&format!("out/{name}"), fixture(stored));
+    }
+    folder.write("study.rhai", fixture("checkpoints_solved_1.rhai"));
+    let run = resume(&folder, &["3 of 3 cases are done", "going on after 3"]);
+    assert!(!run.err.contains("delete it"), "{run:?}");
+}

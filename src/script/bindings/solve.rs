@@ -217,6 +217,7 @@ fn solve_modes(
         setup.control.goal = accuracy.goal();
     }
     let (flows, estimate) = accuracy.solve(&geometry, &setup, modes, call)?;
+    call.host.note_accuracy(target);
     Ok(Solved { shape: flows[0].mesh().clone().into(), flows, physical, estimate: Some(estimate) })
 }
 

@@ -56,6 +56,7 @@ pub struct Host {
     /// How often the script has opened each checkpoint.
     turns: Mutex<BTreeMap<PathBuf, usize>>,
     has_solved: AtomicBool,
+    loosest_accuracy: Mutex<Option<f64>>,
 }
 
 impl Host {
@@ -71,6 +72,7 @@ impl Host {
             inputs: Mutex::default(),
             turns: Mutex::default(),
             has_solved: AtomicBool::new(false),
+            loosest_accuracy: Mutex::default(),
         }
     }
 
@@ -100,7 +102,6 @@ impl Host {
 
     /// Notes that a result differs from what kgscript gave before this correction, so that a
     /// checkpoint from then can warn. Call it on the thread that runs the script.
-    #[allow(dead_code, reason = "for the bindings whose results a revision changes")]
     pub fn note_revised(&self, revision: Revision) {
         self.apply(Effects { revised: [revision].into(), ..Effects::default() });
     }
@@ -112,6 +113,16 @@ impl Host {
     /// Whether the script may hold numbers whose last digits depend on the solver.
     pub fn has_solved(&self) -> bool {
         self.has_solved.load(Ordering::Relaxed)
+    }
+
+    pub fn note_accuracy(&self, target: f64) {
+        let mut loosest = lock(&self.loosest_accuracy);
+        *loosest = Some(loosest.map_or(target, |known| known.max(target)));
+    }
+
+    /// Of the solves so far that chose their own mesh, which another release may choose otherwise.
+    pub fn loosest_accuracy(&self) -> Option<f64> {
+        *lock(&self.loosest_accuracy)
     }
 
     /// Whether the script, or a file that it has read, may have been edited after `time`.

@@ -121,6 +121,10 @@ fn inputs_of(records: &[Record]) -> Inputs {
     inputs
 }
 
+fn oldest_physics(records: &[Record]) -> u32 {
+    records.iter().map(|record| record.physics).fold(physics::PRESENT, u32::min)
+}
+
 /// Computes stored cases anew: all of them if the study may have been edited, and else the first
 /// and the last, between which a changed parameter would hardly hide.
 fn retry(
@@ -164,7 +168,7 @@ impl<'a> Checkpoint<'a> {
         let home = host.home();
         let origin = |bytes: &[u8]| {
             let (stamp, records) = parse(bytes, &home)?;
-            Ok(Origin { stamp, inputs: inputs_of(&records) })
+            Ok(Origin { stamp, inputs: inputs_of(&records), physics: oldest_physics(&records) })
         };
         let retry = |doubt: &Doubt| Ok(retry(parse(doubt.bytes, &home)?.1, total, doubt, compute));
         if let Some(claimed) = study.claim(origin, retry)? {
@@ -173,7 +177,7 @@ impl<'a> Checkpoint<'a> {
             let (name, done) = (&study.name, records.len());
             host.console.note(&format!("{name}: {done} of {total} cases are done already"));
         }
-        let physics = records.iter().map(|record| record.physics).fold(physics::PRESENT, u32::min);
+        let physics = oldest_physics(&records);
         if physics < physics::PRESENT {
             let mut revisions = study.suspected_revisions(&inputs_of(&records));
             revisions.extend(records.iter().flat_map(|record| &record.effects.revised));

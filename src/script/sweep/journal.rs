@@ -137,7 +137,11 @@ fn retry(doubt: &Doubt, design: &Design, goal: &dyn Goal) -> Result<Option<Evide
     let first = |design: &Design| {
         first_identity(&Dynamic::from(Shape::from(design.original_mesh().clone())))
     };
-    if best.lattices() != design.lattices() || first(&best) != first(design) {
+    let is_kin = match doubt.may_be_remeshed {
+        true => best.values.len() == design.values.len(),
+        false => best.lattices() == design.lattices() && first(&best) == first(design),
+    };
+    if !is_kin {
         return Ok(None);
     }
     // The best design may have been meshed anew since its evaluation, so it is tried on both meshes.
@@ -157,8 +161,12 @@ fn claim(
     goal: &dyn Goal,
 ) -> Result<Option<(Checkpoint, Option<Entry>)>> {
     let origin = |bytes: &[u8]| {
-        let (stamp, inputs) = parse(bytes)?.1.map(|entry| (entry.stamp, entry.inputs)).unzip();
-        Ok(Origin { stamp, inputs: inputs.unwrap_or_default() })
+        Ok(match parse(bytes)?.1 {
+            Some(Entry { stamp, physics, inputs }) => {
+                Origin { stamp: Some(stamp), inputs, physics }
+            }
+            None => Origin { stamp: None, inputs: Inputs::default(), physics: physics::PRESENT },
+        })
     };
     let cluster = study.call.host.ranks_in_step();
     let claimed = match cluster {

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::base::{Monitor, Result, text};
 use crate::script::host::console::lock;
-use crate::script::host::physics::Revision;
+use crate::script::host::physics::{self, Revision};
 use crate::script::host::warning::Repeats;
 use crate::script::host::{Inputs, digest};
 use crate::script::native::registry::Call;
@@ -19,19 +19,36 @@ use crate::script::values::identity::identity;
 static MOVING: Mutex<()> = Mutex::new(());
 
 /// How far a result that is computed anew may lie from its stored self: twice the default accuracy
-/// of a solve, or where the physics has been corrected since, more than the corrections make.
+/// of a solve in the plane, or where the physics has been corrected since, more than the corrections
+/// make.
 const SAME_RESULT: f64 = 2e-3;
 const REVISED_RESULT: f64 = 0.3;
 
 /// How a checkpoint names its study.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Stamp {
     /// Version 1: a digest that leaves out the code of closures.
     First(String),
     /// A script may use one checkpoint several times. It runs alike each time, so the turn also
     /// tells apart studies that differ only in values that cannot be compared.
-    Present { digest: String, turn: usize },
+    Present {
+        digest: String,
+        turn: usize,
+        /// A digest that leaves out the values, and so what the solver gave.
+        script: Option<String>,
+    },
+}
+
+/// What a stamp tells of a checkpoint.
+#[derive(Clone, Copy, PartialEq)]
+enum Kinship {
+    Own,
+    /// The script, its parameters and its files are the same, and its values are not.
+    SameScript,
+    /// Something differs, and that may be only what the solver gave.
+    Unknown,
+    Foreign,
 }
 
 /// What a checkpoint says of the work that wrote it.
@@ -40,13 +57,17 @@ pub struct Origin {
     pub stamp: Option<Stamp>,
     /// The files that were read during the work.
     pub inputs: Inputs,
+    /// The oldest revision of the physics among its results.
+    pub physics: u32,
 }
 
-/// A checkpoint of version 1 whose digest cannot match, if it covers the results of a solve.
+/// A checkpoint whose digest cannot match, if it covers what another release or processor solved.
 pub struct Doubt<'a> {
     pub bytes: &'a [u8],
     /// Whether the script or its files are newer than the checkpoint.
     pub may_be_edited: bool,
+    /// Whether the study may hold a mesh that a solve has chosen.
+    pub may_be_remeshed: bool,
     /// The largest misfit that the same study could show.
     pub tolerance: f64,
 }
@@ -70,7 +91,7 @@ pub struct Study<'a> {
     pub name: String,
     pub stamp: Stamp,
     turn: usize,
-    first_stamp: Stamp,
+    first_digest: String,
     /// The text of the values that it works on.
     subject: String,
 }
@@ -90,9 +111,13 @@ impl<'a> Study<'a> {
         Ok(Self {
             call,
             name: name.into(),
-            stamp: Stamp::Present { digest: host.fingerprint(&subject), turn },
+            stamp: Stamp::Present {
+                digest: host.fingerprint(&subject),
+                turn,
+                script: Some(host.fingerprint("")),
+            },
             turn,
-            first_stamp: Stamp::First(host.first_fingerprint(first_detail)),
+            first_digest: host.first_fingerprint(first_detail),
             subject,
         })
     }
@@ -127,16 +152,16 @@ impl<'a> Study<'a> {
         }
         // What is computed anew may open checkpoints of its own.
         drop(moving);
-        let is_own = [&self.stamp, &self.first_stamp].map(Some).contains(&theirs.stamp.as_ref());
-        let is_doubtful =
-            !is_own && matches!(theirs.stamp, Some(Stamp::First(_))) && host.has_solved();
+        let kinship = theirs.stamp.as_ref().map_or(Kinship::Foreign, |stamp| self.kinship(stamp));
         let home = host.home();
-        let changed = match (is_own || is_doubtful)
+        let changed = match (kinship != Kinship::Foreign)
             .then(|| theirs.inputs.changed(&home, &host.folder))
         {
             Some(Some(file)) => format!("the input file {file}"),
-            Some(None) if is_own => return Ok(Some(Claimed { bytes, may_be_edited: false })),
-            Some(None) => match self.weigh(&bytes, &theirs.inputs, retry)? {
+            Some(None) if kinship == Kinship::Own => {
+                return Ok(Some(Claimed { bytes, may_be_edited: false }));
+            }
+            Some(None) => match self.weigh(&bytes, kinship, &theirs, retry)? {
                 Some(may_be_edited) => return Ok(Some(Claimed { bytes, may_be_edited })),
                 None => "the script, a parameter, an input file or what the solver gives".into(),
             },
@@ -153,30 +178,55 @@ impl<'a> Study<'a> {
         Ok(None)
     }
 
+    fn kinship(&self, theirs: &Stamp) -> Kinship {
+        use Stamp::{First, Present};
+        match (theirs, &self.stamp) {
+            (First(digest), _) if *digest == self.first_digest => Kinship::Own,
+            (Present { digest, .. }, Present { digest: own, .. }) if digest == own => Kinship::Own,
+            _ if !self.call.host.has_solved() => Kinship::Foreign,
+            (First(_) | Present { script: None, .. }, _) => Kinship::Unknown,
+            (Present { script, .. }, Present { script: own, .. }) if script == own => {
+                Kinship::SameScript
+            }
+            _ => Kinship::Foreign,
+        }
+    }
+
     /// If the evidence is that a doubtful checkpoint is this study's, says so, and returns whether
     /// the study may have been edited all the same.
     fn weigh(
         &self,
         bytes: &[u8],
-        inputs: &Inputs,
+        kinship: Kinship,
+        Origin { inputs, physics, .. }: &Origin,
         retry: impl Fn(&Doubt) -> Result<Option<Evidence>>,
     ) -> Result<Option<bool>> {
         let host = self.call.host;
         let written = host.folder.path(&self.name)?.metadata().and_then(|file| file.modified());
-        let may_be_edited = written.map_or(true, |time| host.edited_after(time));
-        let is_revised = !self.suspected_revisions(inputs).is_empty();
-        let tolerance = if is_revised { REVISED_RESULT } else { SAME_RESULT };
-        let evidence = retry(&Doubt { bytes, may_be_edited, tolerance })?;
+        let may_be_edited =
+            kinship == Kinship::Unknown && written.map_or(true, |time| host.edited_after(time));
+        let accuracy = host.loosest_accuracy().filter(|_| !may_be_edited);
+        let is_revised =
+            *physics < physics::PRESENT && !self.suspected_revisions(inputs).is_empty();
+        let tolerance = match is_revised {
+            true => REVISED_RESULT,
+            false => (2.0 * accuracy.unwrap_or(0.0)).clamp(SAME_RESULT, REVISED_RESULT),
+        };
+        let may_be_remeshed = accuracy.is_some();
+        let evidence = retry(&Doubt { bytes, may_be_edited, may_be_remeshed, tolerance })?;
         self.call.check()?;
         let Some(Evidence { sample, misfit }) = evidence.filter(|found| found.misfit <= tolerance)
         else {
             return Ok(None);
         };
+        let advice = match kinship {
+            Kinship::Unknown => "; if the script or a parameter has changed, delete it",
+            _ => "",
+        };
         self.warn(&format!(
-            "the checkpoint `{}` is from an earlier kgscript, whose solves differ a little, so it \
-             cannot be matched exactly to a study that uses their results. It is resumed, since \
-             computing {sample} anew gives a relative difference of {}; if the script or a \
-             parameter has changed, delete it",
+            "the checkpoint `{}` is from an earlier kgscript or another processor, whose solves \
+             differ a little, so it cannot be matched exactly to a study that uses their results. \
+             It is resumed, since computing {sample} anew gives a relative difference of {}{advice}",
             self.name,
             text::significant(misfit, 2)
         ));
