@@ -45,7 +45,7 @@ validate: build
 	set -e; for name in $(VALIDATE); do \
 		target/release/kgscript run tests/reference/$$name.rhai --set every=true; \
 	done
-	set -e; for script in $(addprefix tests/reference/,spectral_radii.rhai wide_plate.rhai perforated.rhai) \
+	set -e; for script in $(addprefix tests/reference/,spectral_radii.rhai open.rhai wide_plate.rhai perforated.rhai) \
 		$(wildcard scripts/evidence/*.rhai); do target/release/kgscript run $$script; done
 
 paper: build

@@ -1,6 +1,6 @@
 //! Devices from their drawings, in the plane and in space.
 
-use crate::process::eval;
+use crate::process::{Run, eval, on_one_and_two};
 
 const HEADER: &str =
     "| | seconds | MB | cells | iterations | error | estimate |\n|---|--:|--:|--:|--:|--:|--:|";
@@ -16,10 +16,14 @@ fn row(name: &str, geometry: &str, setup: &str, expected: &str) {
             estimate: if type_of(geometry) != \"mesh\" {{ flow.error }},
             error: if expected != () {{ abs(flow.force / expected - 1) }} }}"
     );
-    let run = eval(&code, 2, 1);
+    show(name, &eval(&code, 2, 1));
+}
+
+fn show(name: &str, run: &Run) {
     let [error, estimate] =
         ["error", "estimate"].map(|key| format!("{:.1e}", run.get(key)).replace("NaN", ""));
-    let (cells, iterations) = (run.get("cells"), run.get("iterations"));
+    let [cells, iterations] =
+        ["cells", "iterations"].map(|key| run.get(key).to_string().replace("NaN", ""));
     println!(
         "| {name} | {:.1} | {:.0} | {cells} | {iterations} | {error} | {estimate} |",
         run.seconds, run.megabytes
@@ -92,16 +96,37 @@ pub fn space() {
     }
 }
 
-/// The sliding plate, on ever more prisms.
+/// The sliding plate on ever more prisms, and on the most in a dense gas too.
 pub fn prisms() {
     println!("{HEADER}");
-    for size in [0.7, 0.35, 0.2] {
+    let known = "-29.16527 + 3.80839 * I";
+    for (size, delta, force) in
+        [(0.8, 5, known), (0.35, 5, known), (0.25, 5, known), (0.19, 5, known), (0.19, 100, "()")]
+    {
         let mesh = format!(
             r#"triangulate(block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body"),
             #{{ size: {size}, max_size: {} }})"#,
             2.5 * size
         );
-        let setup = "#{ delta: 5, strouhal: 0.1, boundaries: moving([1, 0, 0]) }";
-        row(&format!("size {size}"), &mesh, setup, "-29.16527 + 3.80839 * I");
+        let setup = format!("#{{ delta: {delta}, strouhal: 0.1, boundaries: moving([1, 0, 0]) }}");
+        row(&format!("size {size}, δ = {delta}"), &mesh, &setup, force);
     }
+}
+
+/// A quarter of a plate with 8 × 8 holes, in open air at one atmosphere.
+pub fn perforated() {
+    let plate = r#"import "std/perforated" as perforated;
+        let plate = #{ holes: [8, 8], pitch: 10, hole: 5, thickness: 6, gap: 2 };
+        let setup = #{ gas: "air", pressure: 101325, frequency: 2e4, length: 1e-6 };"#;
+    let direct = format!(
+        "{plate} let quarter = perforated::quarter(plate);
+        let flow = solve(quarter.solid, setup + #{{ boundaries: quarter.boundaries, accuracy: 0.02 }});
+        #{{ cells: flow.mesh.cells, iterations: flow.iterations, estimate: flow.error }}"
+    );
+    println!("{HEADER}");
+    let [one, two] = on_one_and_two(&direct, 1);
+    show("the quarter, to 2 %", &two);
+    show(&format!("on 1 thread, {:.2} times as long", one.seconds / two.seconds), &one);
+    let study = "#{ estimate: perforated::damping(setup, plate + #{ holes: [36, 24] }).error }";
+    show("the study of 36 × 24 holes", &eval(&format!("{plate} {study}"), 2, 1));
 }

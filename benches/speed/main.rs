@@ -210,6 +210,7 @@ fn main() {
         ("curve", devices::curve),
         ("space", devices::space),
         ("prisms", devices::prisms),
+        ("perforated", devices::perforated),
         ("tools", tools),
     ];
     for (name, section) in sections
