@@ -96,6 +96,23 @@ pub fn space() {
     }
 }
 
+fn boxed_plate(size: f64) -> String {
+    format!(
+        r#"triangulate(block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body"),
+        #{{ size: {size}, max_size: {} }})"#,
+        2.5 * size
+    )
+}
+
+/// A solve in space whose time is mostly that of its sweeps.
+pub fn swept_plate() -> String {
+    format!(
+        "{SHAPES} let flow = solve({}, #{{ delta: 1, strouhal: 0.1, tol: 1e-3, boundaries: moving([0, 0, 1]) }});
+        flow.seconds + #{{ cells: flow.mesh.cells, iterations: flow.iterations, velocities: flow.velocities.count }}",
+        boxed_plate(0.8)
+    )
+}
+
 /// The sliding plate on ever more prisms, and on the most in a dense gas too.
 pub fn prisms() {
     println!("{HEADER}");
@@ -103,13 +120,8 @@ pub fn prisms() {
     for (size, delta, force) in
         [(0.8, 5, known), (0.35, 5, known), (0.25, 5, known), (0.19, 5, known), (0.19, 100, "()")]
     {
-        let mesh = format!(
-            r#"triangulate(block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body"),
-            #{{ size: {size}, max_size: {} }})"#,
-            2.5 * size
-        );
         let setup = format!("#{{ delta: {delta}, strouhal: 0.1, boundaries: moving([1, 0, 0]) }}");
-        row(&format!("size {size}, δ = {delta}"), &mesh, &setup, force);
+        row(&format!("size {size}, δ = {delta}"), &boxed_plate(size), &setup, force);
     }
 }
 

@@ -25,6 +25,10 @@ const POINTS: [(f64, f64, &str); 4] = [
 /// speeds of a direction share is not counted.
 const SWEEP_FLOPS: f64 = 844.0;
 
+/// The same for a prism, which is three slices of one part each: gain 132, floor and ceiling 56,
+/// inflow and outflow 136, blocks 154, moments 144.
+const PRISM_FLOPS: f64 = 3.0 * 622.0;
+
 fn setup(point: usize, options: &str) -> String {
     let (delta, strouhal, _) = POINTS[point];
     format!(
@@ -35,7 +39,7 @@ fn setup(point: usize, options: &str) -> String {
 fn cylinder(mesh: &str, point: usize, options: &str) -> String {
     format!(
         "let flow = solve(annulus(#{{ {mesh} }}), {});
-        flow.seconds + #{{ error: abs(flow.force / {} - 1), iterations: flow.iterations, velocities: flow.velocities.count }}",
+        flow.seconds + #{{ error: abs(flow.force / {} - 1), cells: flow.mesh.cells, iterations: flow.iterations, velocities: flow.velocities.count }}",
         setup(point, options),
         POINTS[point].2
     )
@@ -85,36 +89,34 @@ impl pulp::WithSimd for Peak {
     }
 }
 
+/// The sweeps' share of the peak, in a solve on one thread that gives its `cells`.
+fn share_of_peak(name: &str, code: &str, path: Option<&str>, flops: f64) {
+    // The machine's pace drifts, so each rate is paired with a peak measured next to it.
+    let mut pairs = [(); 5].map(|()| {
+        let run = run(&["eval", code, "--threads", "1"], path);
+        let work = run.get("cells") * run.get("velocities") * (run.get("iterations") + 2.0);
+        (flops * work / run.get("sweeps") / 1e9, pulp::Arch::new().dispatch(Peak))
+    });
+    pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+    match pairs[2] {
+        (rate, _) if rate.is_nan() => println!("| {name} | not on this processor | | |"),
+        (rate, peak) => {
+            println!("| {name} | {rate:.1} | {peak:.1} | {:.0} % |", 100.0 * rate / peak)
+        }
+    }
+}
+
 fn kernel() {
-    println!(
-        "| path | speeds | Gflop/s | peak of the widest path | share |\n|---|--:|--:|--:|--:|"
-    );
+    println!("| | Gflop/s | peak of the widest path | share |\n|---|--:|--:|--:|");
     for (path, speeds) in
         [("portable", 8), ("avx2", 4), ("avx2", 8), ("avx2", 16), ("avx512", 8), ("avx512", 16)]
     {
-        let code = cylinder(
-            "",
-            0,
-            &format!("velocities: polar(#{{ speeds: {speeds}, directions: 32 }}), tol: 1e-6"),
-        );
-        // The machine's pace drifts, so each rate is paired with a peak measured next to it.
-        let mut pairs = [(); 5].map(|()| {
-            let run = run(&["eval", &code, "--threads", "1"], Some(path));
-            let flops =
-                SWEEP_FLOPS * 1280.0 * run.get("velocities") * (run.get("iterations") + 2.0);
-            (flops / run.get("sweeps") / 1e9, pulp::Arch::new().dispatch(Peak))
-        });
-        pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
-        match pairs[2] {
-            (rate, _) if rate.is_nan() => {
-                println!("| {path} | {speeds} | not on this processor | | |")
-            }
-            (rate, peak) => println!(
-                "| {path} | {speeds} | {rate:.1} | {peak:.1} | {:.0} % |",
-                100.0 * rate / peak
-            ),
-        }
+        let rule = format!("velocities: polar(#{{ speeds: {speeds}, directions: 32 }}), tol: 1e-6");
+        let name = format!("{path}, {speeds} speeds");
+        share_of_peak(&name, &cylinder("", 0, &rule), Some(path), SWEEP_FLOPS);
     }
+    share_of_peak("the default rule", &cylinder("", 0, "tol: 1e-6"), None, SWEEP_FLOPS);
+    share_of_peak("the default rule in space", &devices::swept_plate(), None, PRISM_FLOPS);
 }
 
 fn growth() {

@@ -15,9 +15,23 @@ use crate::solver::setup::Order;
 /// and linear synthetic equations do at a fraction of the cost.
 const LINEAR_BELOW: f64 = 2.0;
 
-/// The bubbles in the middles of upright faces cost half of the factorisation, and save no iteration
-/// on faces narrower than this many mean free paths.
-const FACE_BUBBLES_FROM: f64 = 50.0;
+/// The widths, in mean free paths, from which the traces in space have bubbles.
+#[derive(Clone, Copy)]
+struct Bubbles {
+    /// On level edges.
+    edges: f64,
+    /// In the middles of upright faces.
+    faces: f64,
+}
+
+/// Bubbles on narrower faces would cost half of the factorisation, and save no iteration.
+const RICH: Bubbles = Bubbles { edges: LINEAR_BELOW, faces: 50.0 };
+
+/// These halve the factorisation, for up to two thirds more iterations.
+const LEAN: Bubbles = Bubbles { edges: 15.0, faces: 150.0 };
+
+/// With more traces than this, the factorisation outweighs those iterations.
+const MANY_TRACES: usize = 8000;
 
 /// The scalar unknowns of one cell: first those of its basis, then its traces.
 pub struct Unknowns {
@@ -71,7 +85,10 @@ impl Traces {
     pub fn new(transport: &Transport) -> Self {
         match transport.grid().dimension {
             Dimension::Plane => Self::by_edge(transport),
-            Dimension::Space => Self::continuous(transport),
+            Dimension::Space => match Self::continuous(transport, RICH) {
+                rich if rich.count <= MANY_TRACES => rich,
+                _ => Self::continuous(transport, LEAN),
+            },
         }
     }
 
@@ -107,7 +124,7 @@ impl Traces {
     }
 
     /// The traces of [`hierarchical`] functions, without the bubbles of thin edges and layers.
-    fn continuous(transport: &Transport) -> Self {
+    fn continuous(transport: &Transport, bubbles: Bubbles) -> Self {
         let (grid, delta, size) =
             (transport.grid(), transport.conditions.delta, transport.element.basis());
         let (mut joined, mut used) =
@@ -132,8 +149,8 @@ impl Traces {
                     && match ((k % BASIS).checked_sub(3), k / BASIS == 2) {
                         (None, false) => true,
                         (None, true) => layer >= LINEAR_BELOW,
-                        (Some(side), false) => edges[side] >= LINEAR_BELOW,
-                        (Some(side), true) => edges[side].min(layer) >= FACE_BUBBLES_FROM,
+                        (Some(side), false) => edges[side] >= bubbles.edges,
+                        (Some(side), true) => edges[side].min(layer) >= bubbles.faces,
                     }
             };
             let numbered = |k: usize| {
