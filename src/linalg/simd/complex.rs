@@ -75,6 +75,18 @@ impl<V: Lanes> ComplexLanes<V> {
         }
     }
 
+    /// self + i a
+    #[inline(always)]
+    pub fn plus_turned(self, a: Self) -> Self {
+        Self { re: self.re - a.im, im: self.im + a.re }
+    }
+
+    /// self − i a
+    #[inline(always)]
+    pub fn minus_turned(self, a: Self) -> Self {
+        Self { re: self.re + a.im, im: self.im - a.re }
+    }
+
     #[inline(always)]
     pub fn inverse(self) -> Self {
         self.scaled_inverse(1.0)

@@ -100,6 +100,16 @@ impl Simd {
     }
 }
 
+/// Runs plain code, which must be inlined into `work`, with the wider vectors that the compiler may use.
+#[inline(always)]
+pub fn accelerated<R>(work: impl FnOnce() -> R) -> R {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(simd) = pulp::x86::V3::try_new() {
+        return simd.vectorize(work);
+    }
+    work()
+}
+
 /// Starts loading `value` into the cache. The pointer need not be valid.
 #[inline(always)]
 pub fn prefetch<T>(value: *const T) {

@@ -18,46 +18,11 @@ use crate::mesh::layered::FLOOR;
 pub const BASIS: usize = TRIANGLE_MODES;
 pub const DEGREE: [usize; BASIS] = [0, 1, 1, 2, 2, 2];
 
-/// The one Legendre mode that each basis function has along side 0.
-pub const MODE: [usize; BASIS] = [0, 0, 1, 0, 1, 2];
-
 /// The most basis functions up a layer.
 pub const LEVELS: usize = EDGE_MODES;
 
 /// A function on the triangle.
 pub type Row = [Complex; BASIS];
-
-/// From the basis to the modes along a side.
-pub type SideMatrix = [[f64; BASIS]; EDGE_MODES];
-
-pub struct Triangle {
-    /// Eₑ[j][a]: mode j of φₐ along side e. Zero where j exceeds the degree.
-    pub trace: [SideMatrix; 3],
-    /// The same for a trace that the neighbour has written, from the other end.
-    pub lift: [SideMatrix; 3],
-    /// Fₑ = EₑᵀEₑ
-    pub edge_mass: [[[f64; BASIS]; BASIS]; 3],
-    /// From coefficients to those in the frame whose side 0 is side e. Degrees do not mix.
-    pub turn: [[[f64; BASIS]; BASIS]; 3],
-}
-
-pub static TRIANGLE: LazyLock<Triangle> = LazyLock::new(|| {
-    let trace: [SideMatrix; 3] = from_fn(|side| {
-        let traces: [_; BASIS] =
-            from_fn(|a| on_side(Dimension::Plane, side, |[x, y, _]| modes::on_triangle([x, y])[a]));
-        from_fn(|j| from_fn(|a| traces[a][j]))
-    });
-    let mut turn = [[[0.0; BASIS]; BASIS]; 3];
-    for ([x, y], weight) in modes::triangle_rule() {
-        for (turn, point) in turn.iter_mut().zip([[x, y], [y, 1.0 - x - y], [1.0 - x - y, x]]) {
-            let (own, turned) = (modes::on_triangle([x, y]), modes::on_triangle(point));
-            *turn = from_fn(|a| from_fn(|b| turn[a][b] + weight * turned[a] * own[b]));
-        }
-    }
-    let mass = |side: SideMatrix| from_fn(|a| from_fn(|b| side.iter().map(|e| e[a] * e[b]).sum()));
-    let lift = trace.map(|side| from_fn(|j| side[j].map(|entry| entry * REVERSAL[j])));
-    Triangle { trace, lift, edge_mass: trace.map(mass), turn }
-});
 
 /// The modes of a polynomial on one side, with exact zeros.
 pub fn on_side(

@@ -5,13 +5,13 @@
 //! the distribution for one vector of nodes.
 
 use super::passage::{Coefficients, Passage};
-use super::six::{Six, Turn};
+use super::six::Six;
 use super::speeds::per_node;
-use crate::base::{Complex, ZERO};
+use crate::base::ZERO;
 use crate::kinetic::{Model, Node, PolarRule};
 use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
 use crate::mesh::Vector;
-use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices, TRIANGLE};
+use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices};
 
 /// (index, factor), for the factors that are not zero.
 type Factors<V> = Vec<(usize, ComplexLanes<V>)>;
@@ -40,8 +40,6 @@ pub struct Channels<V> {
     channels: Vec<Channel<V>>,
     /// For each strand: δ κ eₘ / s, by channel.
     gains: Vec<Factors<V>>,
-    /// Into the frame of each lone side, and back.
-    turns: [[Turn; 2]; 3],
     carried: usize,
     /// Whether the factors are complex.
     is_turned: bool,
@@ -68,9 +66,7 @@ impl<V: Lanes> Channels<V> {
             }
             channels.push(Channel { moment: index, axis: moment.kind.axis(), test });
         }
-        let turns =
-            TRIANGLE.turn.map(|turn| [Turn::new(|a, b| turn[a][b]), Turn::new(|a, b| turn[b][a])]);
-        Self { channels, gains, turns, carried: model.carried, is_turned: rule.turn() != 0.0 }
+        Self { channels, gains, carried: model.carried, is_turned: rule.turn() != 0.0 }
     }
 
     pub fn count(&self) -> usize {
@@ -86,28 +82,26 @@ impl<V: Lanes> Channels<V> {
         moments: &[Row],
         (direction, slices): (Vector, &Slices),
         passage: &Passage,
-        along: &mut [[Row; LEVELS]],
+        along: &mut [[Six<V>; LEVELS]],
     ) {
-        let turn = &self.turns[passage.sides[0]][0];
+        let turn = passage.inward();
         for (channel, along) in self.channels.iter().zip(along) {
             let (first, second) = channel.weights(direction, passage.transit);
             macro_rules! level {
                 ($level:expr) => {{
                     let rows = &moments[$level * self.carried + channel.moment..];
-                    let mut sum = Six::load(kind, &rows[0]).scale(first);
-                    if let Some(second) = second {
-                        sum = sum.plus_scaled(second, Six::load(kind, &rows[1]));
+                    match second {
+                        None => turn.of_rows(kind, [(first, &rows[0])]),
+                        Some(second) => turn.of_rows(kind, [(first, &rows[0]), (second, &rows[1])]),
                     }
-                    sum.turned(kind, turn)
                 }};
             }
             if moments.len() == self.carried {
-                level!(0).store(&mut along[0]);
+                along[0] = level!(0);
             } else {
                 let mut levels = [Six::zero(kind); LEVELS];
                 unroll!(for m in ..3 => levels[m] = level!(m));
-                let sliced = Six::into_slices(kind, &slices.to_slices, levels);
-                unroll!(for k in ..3 => sliced[k].store(&mut along[k]));
+                *along = Six::into_slices(kind, &slices.to_slices, levels);
             }
         }
     }
@@ -117,24 +111,24 @@ impl<V: Lanes> Channels<V> {
     pub fn gain(
         &self,
         kind: V,
-        along: &[[Row; LEVELS]],
+        along: &[[Six<V>; LEVELS]],
         slice: usize,
         strand: usize,
     ) -> Coefficients<V> {
         let mut sum = [ComplexLanes::zero(kind); BASIS];
         for &(channel, factor) in &self.gains[strand] {
-            let row: &[Complex; BASIS] = &along[channel][slice];
+            let row = &along[channel][slice];
             if self.is_turned {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, ComplexLanes::splat(kind, row[a])));
+                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, ComplexLanes::splat(kind, row.get(a))));
             } else {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, ComplexLanes::splat(kind, row[a])));
+                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, ComplexLanes::splat(kind, row.get(a))));
             }
         }
         sum
     }
 
     #[inline(always)]
-    fn test(&self, kind: V, channel: &Channel<V>, strands: &[Coefficients<V>]) -> Six<V> {
+    fn test(&self, kind: V, channel: &Channel<V>, strands: &[Coefficients<V>]) -> Coefficients<V> {
         let mut sum = [ComplexLanes::zero(kind); BASIS];
         for &(strand, factor) in &channel.test {
             let h = &strands[strand];
@@ -144,7 +138,7 @@ impl<V: Lanes> Channels<V> {
                 unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, h[a]));
             }
         }
-        Six::sums(&sum)
+        sum
     }
 
     /// Adds the moments of a cell's distribution, which is given by slice and strand.
@@ -157,15 +151,13 @@ impl<V: Lanes> Channels<V> {
         passage: &Passage,
         moments: &mut [Row],
     ) {
-        let (turn, strands) = (&self.turns[passage.sides[0]][1], self.gains.len());
+        let (turn, strands) = (passage.back(), self.gains.len());
         for channel in &self.channels {
             let (first, second) = channel.weights(direction, share);
             macro_rules! add {
                 ($level:expr, $sum:expr) => {{
-                    let (rows, sum) = (
-                        &mut moments[$level * self.carried + channel.moment..],
-                        $sum.turned(kind, turn),
-                    );
+                    let (rows, sum) =
+                        (&mut moments[$level * self.carried + channel.moment..], $sum);
                     Six::load(kind, &rows[0]).plus_scaled(first, sum).store(&mut rows[0]);
                     if let Some(second) = second {
                         Six::load(kind, &rows[1]).plus_scaled(second, sum).store(&mut rows[1]);
@@ -173,10 +165,10 @@ impl<V: Lanes> Channels<V> {
                 }};
             }
             if h.len() == strands {
-                add!(0, self.test(kind, channel, h));
+                add!(0, turn.of_sums(&self.test(kind, channel, h)));
             } else {
                 let mut sliced = [Six::zero(kind); LEVELS];
-                unroll!(for k in ..3 => sliced[k] = self.test(kind, channel, &h[k * strands..]));
+                unroll!(for k in ..3 => sliced[k] = turn.of_sums(&self.test(kind, channel, &h[k * strands..])));
                 let levels = Six::into_levels(kind, &slices.to_levels, sliced);
                 unroll!(for m in ..3 => add!(m, levels[m]));
             }

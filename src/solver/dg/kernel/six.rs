@@ -1,9 +1,11 @@
 //! A function on the triangle in three vectors, for the work that all nodes of the rule share.
 
+use nalgebra::Matrix6;
+
 use super::passage::Coefficients;
 use crate::base::Complex;
-use crate::linalg::simd::{Lanes, unroll};
-use crate::solver::dg::element::{BASIS, DEGREE, Row};
+use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
+use crate::solver::dg::element::{BASIS, Row};
 
 /// Each vector holds two coefficients, as (re, im, re, im).
 pub struct Six<V: Lanes>([V::Four; 3]);
@@ -16,13 +18,56 @@ impl<V: Lanes> Clone for Six<V> {
 
 impl<V: Lanes> Copy for Six<V> {}
 
-/// A matrix that mixes only coefficients of one degree, by vector of rows and then by column.
-pub struct Turn([[[f64; 4]; BASIS]; 3]);
+/// A change of basis, by column and then by vector of rows.
+#[repr(align(32))]
+pub struct Turn([[[f64; 4]; 3]; BASIS]);
 
 impl Turn {
-    pub fn new(entry: impl Fn(usize, usize) -> f64) -> Self {
-        let column = |q: usize, b: usize| [0, 0, 1, 1].map(|k| entry(2 * q + k, b));
-        Self([0, 1, 2].map(|q| std::array::from_fn(|b| column(q, b))))
+    pub fn new(matrix: Matrix6<f64>) -> Self {
+        let rows = |q: usize, b: usize| [0, 0, 1, 1].map(|k| matrix[(2 * q + k, b)]);
+        Self(std::array::from_fn(|b| [0, 1, 2].map(|q| rows(q, b))))
+    }
+
+    #[inline(always)]
+    pub fn of_lanes<V: Lanes>(&self, h: &Coefficients<V>) -> Coefficients<V> {
+        let (kind, mut turned) = (h[0].re, [ComplexLanes::zero(h[0].re); BASIS]);
+        for (column, &h) in self.0.iter().zip(h) {
+            unroll!(for a in 0..BASIS => {
+                turned[a] = turned[a].plus_scaled(kind.splat(column[a / 2][a % 2 * 2]), h);
+            });
+        }
+        turned
+    }
+
+    /// Of the sum of the lanes of each coefficient.
+    #[inline(always)]
+    pub fn of_sums<V: Lanes>(&self, h: &Coefficients<V>) -> Six<V> {
+        let mut turned = Six::zero(h[0].re);
+        unroll!(for b in 0..BASIS => {
+            self.add_column(h[0].re, b, V::sums([h[b].re, h[b].im, h[b].re, h[b].im]), &mut turned);
+        });
+        turned
+    }
+
+    /// Of the sum of some rows, each times its factor.
+    #[inline(always)]
+    pub fn of_rows<V: Lanes, const N: usize>(&self, kind: V, rows: [(f64, &Row); N]) -> Six<V> {
+        let mut turned = Six::zero(kind);
+        unroll!(for b in 0..BASIS => {
+            let mut sum = kind.four([0.0; 4]);
+            for (factor, row) in rows {
+                let twice = kind.four([row[b].re, row[b].im, row[b].re, row[b].im]);
+                sum = sum.plus_product(sum.splat(factor), twice);
+            }
+            self.add_column(kind, b, sum, &mut turned);
+        });
+        turned
+    }
+
+    /// `twice` holds the column's coefficient two times.
+    #[inline(always)]
+    fn add_column<V: Lanes>(&self, kind: V, column: usize, twice: V::Four, sum: &mut Six<V>) {
+        unroll!(for q in ..3 => sum.0[q] = sum.0[q].plus_product(kind.four(self.0[column][q]), twice));
     }
 }
 
@@ -43,25 +88,18 @@ impl<V: Lanes> Six<V> {
     }
 
     #[inline(always)]
+    pub fn get(&self, a: usize) -> Complex {
+        let lanes = self.0[a / 2].lanes();
+        Complex::new(lanes[a % 2 * 2], lanes[a % 2 * 2 + 1])
+    }
+
+    #[inline(always)]
     pub fn store(self, row: &mut Row) {
-        unroll!(for a in 0..BASIS => {
-            let lanes = self.0[a / 2].lanes();
-            row[a] = Complex::new(lanes[a % 2 * 2], lanes[a % 2 * 2 + 1]);
-        });
-    }
-
-    /// The sum of the lanes of each coefficient.
-    #[inline(always)]
-    pub fn sums(h: &Coefficients<V>) -> Self {
-        let mut six = Self::zero(h[0].re);
-        unroll!(for q in ..3 => {
-            six.0[q] = V::sums([h[2 * q].re, h[2 * q].im, h[2 * q + 1].re, h[2 * q + 1].im]);
-        });
-        six
+        unroll!(for a in 0..BASIS => row[a] = self.get(a));
     }
 
     #[inline(always)]
-    pub fn scale(mut self, factor: f64) -> Self {
+    fn scale(mut self, factor: f64) -> Self {
         unroll!(for q in ..3 => self.0[q] = self.0[q] * self.0[q].splat(factor));
         self
     }
@@ -107,18 +145,5 @@ impl<V: Lanes> Six<V> {
             levels[m] = real.scale(first.re).plus_scaled(second.re, sum).plus_scaled(second.im, difference);
         });
         levels
-    }
-
-    #[inline(always)]
-    pub fn turned(self, kind: V, turn: &Turn) -> Self {
-        let mut turned = Self::zero(kind);
-        unroll!(for b in 0..BASIS => {
-            let x = &self.0[b / 2].lanes()[b % 2 * 2..];
-            let twice = kind.four([x[0], x[1], x[0], x[1]]);
-            unroll!(for q in ..3 => if DEGREE[2 * q] == DEGREE[b] || DEGREE[2 * q + 1] == DEGREE[b] {
-                turned.0[q] = turned.0[q].plus_product(kind.four(turn.0[q][b]), twice);
-            });
-        });
-        turned
     }
 }

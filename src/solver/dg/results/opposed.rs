@@ -10,7 +10,7 @@ use crate::mesh::{Across, Vector};
 use crate::solver::dg::sweep::{Sweeper, sum_over_pairs};
 
 /// A flow along one direction, and the adjoint flow against it.
-pub struct Opposed<'a, V> {
+pub struct Opposed<'a, V: Lanes> {
     pub primal: Sweeper<'a, V>,
     pub adjoint: Sweeper<'a, V>,
     pub direction: Vector,
@@ -81,7 +81,7 @@ pub fn integrate<I: Integrand>(
 
 /// One strand of a kept sweep, seen from one side of a cell.
 #[derive(Clone, Copy)]
-pub struct OnSide<'a, V> {
+pub struct OnSide<'a, V: Lanes> {
     pub sweeper: &'a Sweeper<'a, V>,
     pub cell: usize,
     pub side: usize,

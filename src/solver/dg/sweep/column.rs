@@ -7,9 +7,11 @@ use crate::kinetic::modes::REVERSAL;
 use crate::linalg::simd::{ComplexLanes, Lanes, prefetch, unroll};
 use crate::mesh::layered::{CEILING, FLOOR};
 use crate::mesh::{Across, Vector};
-use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices, Triangle};
+use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices};
 use crate::solver::dg::kernel::channels::Channels;
+use crate::solver::dg::kernel::frame::Frame;
 use crate::solver::dg::kernel::passage::{Coefficients, Passage};
+use crate::solver::dg::kernel::six::Six;
 use crate::solver::dg::kernel::speeds::Speeds;
 use crate::solver::dg::kernel::system::{System, Trace};
 use crate::solver::dg::transport::Transport;
@@ -24,7 +26,7 @@ pub enum Product<'a, V> {
 }
 
 /// What a sweep writes as it goes.
-pub struct Workspace<V> {
+pub struct Workspace<V: Lanes> {
     /// By slot, layer, slice and strand.
     pub traces: Vec<Trace<V>>,
     /// By the modes of all boundary faces, then by strand: the inflow, or after the sweep the outflow.
@@ -34,13 +36,13 @@ pub struct Workspace<V> {
     /// What enters it from the cell before, by strand.
     pub entering: Vec<Coefficients<V>>,
     /// Its moments along the direction.
-    pub along: Vec<[Row; LEVELS]>,
+    pub along: Vec<[Six<V>; LEVELS]>,
 }
 
 /// What stays the same throughout a sweep.
 pub struct Course<'a, V> {
     pub transport: &'a Transport,
-    pub triangle: &'a Triangle,
+    pub frames: &'a [Frame; 2],
     pub zero: V,
     pub speeds: &'a [Speeds<V>],
     pub channels: &'a Channels<V>,
@@ -70,7 +72,7 @@ impl<V: Lanes> Course<'_, V> {
     ) {
         let (grid, layout) = (self.transport.grid(), &self.transport.layout);
         let (footprint, falls) = (&grid.footprints[triangle], self.direction.z < 0.0);
-        let passage = Passage::new(footprint, self.direction.xy());
+        let passage = Passage::new(footprint, self.direction.xy(), self.frames);
         let [entry, exit] = if falls { [CEILING, FLOOR] } else { [FLOOR, CEILING] };
         for step in 0..footprint.cells.len() {
             let cell = self.cell_at(triangle, step);
@@ -151,7 +153,7 @@ impl<V: Lanes> Course<'_, V> {
         let (levels, parts) = (transport.element.levels, transport.model.parts);
         let loss = zero.splat(passage.transit * transport.medium.loss[cell]);
         let steepness = zero.splat(passage.transit / transport.grid().cells[cell].thickness);
-        let mut index = 0;
+        let (system, mut index) = (System::<EXITS>::new(passage), 0);
         for slice in 0..levels {
             for rows in soon.iter().filter(|_| levels > 1) {
                 let part = rows.len() / LEVELS;
@@ -166,8 +168,7 @@ impl<V: Lanes> Course<'_, V> {
                     .plus_scaled(loss, speeds.slowness);
                 let z = z.plus_scaled(steepness, speeds.climb[slice]);
                 // Hoisted out of these short loops, the coefficients would only be spilled.
-                let system =
-                    System::<V, EXITS>::new(black_box(self.triangle), passage, z, transport.order);
+                let inverses = black_box(&system).inverses(z);
                 for strand in group * parts..(group + 1) * parts {
                     let mut h = self.channels.gain(zero, &work.along, slice, strand);
                     if levels > 1 {
@@ -176,7 +177,12 @@ impl<V: Lanes> Course<'_, V> {
                         unroll!(for a in 0..BASIS => h[a] = h[a].plus_product(entry, entering[a]));
                     }
                     let places = [places[0] + index, places[1] + index, places[2] + index];
-                    black_box(&system).solve(&mut h, &mut work.traces, places);
+                    black_box(&system).solve(
+                        black_box(&inverses),
+                        &mut h,
+                        &mut work.traces,
+                        places,
+                    );
                     work.cell[index] = h;
                     index += 1;
                 }
@@ -243,7 +249,7 @@ impl<V: Lanes> Course<'_, V> {
                     &work.boundary[self.transport.layout.modes(face).start * strands + strand..];
                 let mut h = [modes[0]; BASIS];
                 unroll!(for a in 1..BASIS => h[a] = modes[a * strands]);
-                *entering = passage.turned::<V, false>(self.triangle, &h);
+                *entering = passage.inward().of_lanes(&h);
             } else {
                 *entering = Self::passing_on(&work.cell, strand);
             }
@@ -255,7 +261,7 @@ impl<V: Lanes> Course<'_, V> {
         let strands = work.entering.len();
         let modes = &mut work.boundary[self.transport.layout.modes(face).start * strands..];
         for strand in 0..strands {
-            let h = passage.turned::<V, true>(self.triangle, &Self::passing_on(&work.cell, strand));
+            let h = passage.back().of_lanes(&Self::passing_on(&work.cell, strand));
             unroll!(for a in 0..BASIS => modes[a * strands + strand] = h[a]);
         }
     }
@@ -274,7 +280,7 @@ impl<V: Lanes> Course<'_, V> {
                     );
                     unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, h[a]));
                 }
-                *kept = passage.turned::<V, true>(self.triangle, &sum);
+                *kept = passage.back().of_lanes(&sum);
             }
         }
     }

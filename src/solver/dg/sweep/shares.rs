@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use crate::base::{Result, invalid};
 
 /// Up to this many threads, the shares stay the same.
-const SHARES: usize = 8;
+const SHARES: usize = 4;
 
 /// Ranges that divide the pairs of directions.
 pub fn shares(pairs: usize) -> impl Iterator<Item = Range<usize>> {

@@ -3,14 +3,16 @@
 use super::column::{Course, Product, Workspace};
 use crate::kinetic::EDGE_MODES;
 use crate::linalg::simd::{ComplexLanes, Lanes, prefetch};
-use crate::solver::dg::element::{BASIS, Row, Slices, TRIANGLE};
+use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices};
 use crate::solver::dg::kernel::channels::Channels;
+use crate::solver::dg::kernel::frame::Frame;
 use crate::solver::dg::kernel::passage::Coefficients;
+use crate::solver::dg::kernel::six::Six;
 use crate::solver::dg::kernel::speeds::Speeds;
 use crate::solver::dg::transport::Transport;
 
 /// One thread's workspace. A *strand* is one part of the distribution for one vector of nodes.
-pub struct Sweeper<'a, V> {
+pub struct Sweeper<'a, V: Lanes> {
     pub transport: &'a Transport,
     pub zero: V,
     pub speeds: Vec<Speeds<V>>,
@@ -39,7 +41,7 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
             boundary: vec![nothing; transport.layout.all_modes() * strands],
             cell: vec![[nothing; BASIS]; per_cell],
             entering: vec![[nothing; BASIS]; strands],
-            along: vec![Default::default(); channels.count()],
+            along: vec![[Six::zero(zero); LEVELS]; channels.count()],
         };
         Self { transport, zero, speeds, channels, slices, work, kept: vec![] }
     }
@@ -94,7 +96,7 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         let steps = &transport.schedules[line].steps;
         let course = Course {
             transport,
-            triangle: &TRIANGLE,
+            frames: Frame::both(transport.order),
             zero: *zero,
             speeds,
             channels,
