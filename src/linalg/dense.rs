@@ -9,17 +9,21 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::product::{Summed, subtract_product, subtract_summed, sums};
 use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
 use super::square::{Column, STRIP};
 use super::{Panel, Square};
 use crate::base::{Complex, Monitor, Result};
 
-/// Pivots in one pass over the matrix: a strip's share of them fills half the first cache.
-const BLOCK: usize = 128;
+/// Pivots in one pass over the matrix: a strip's share of them, with its sums, fills half the first cache.
+const BLOCK: usize = 96;
 /// Strips in one task: their shares of the pivots stay in the second cache.
 const BAND: usize = 8;
 /// A pass over fewer strips stays on one thread.
 const PARALLEL_FROM: usize = 32;
+
+/// With fewer pivots, three real products cost more than one complex one.
+const SUMMED_FROM: usize = 48;
 
 /// The same strip of each triangle.
 type Strips<'a> = Vec<&'a mut [Column]>;
@@ -176,14 +180,30 @@ fn update_band<V: Lanes>(
     zero.accelerate(
         #[inline(always)]
         || {
+            let (is_summed, mut own, mut partners) = (known.width >= SUMMED_FROM, vec![], vec![]);
+            for strip in band.iter().flatten().filter(|_| is_summed) {
+                sums(&strip[start..][..known.width], &mut own);
+            }
             for column in 0..first + band.len() {
-                for strips in &mut band[column.saturating_sub(first)..] {
+                partners.clear();
+                for triangle in (0..known.triangles).filter(|_| is_summed) {
+                    sums(known.partner(column, triangle), &mut partners);
+                }
+                for (row, strips) in band.iter_mut().enumerate().skip(column.saturating_sub(first))
+                {
                     for (triangle, strip) in strips.iter_mut().enumerate() {
                         let (left, tile) = strip[start..].split_at_mut(skipped + column * STRIP);
                         let partner = known.partner(column, triangle);
                         // Waiting for each tile would take a quarter of the time.
                         prefetch(tile.as_ptr().wrapping_add(STRIP).cast::<[Column; STRIP]>());
-                        subtract_product(zero, &mut tile[..STRIP], &left[..known.width], partner);
+                        let (tile, left) = (&mut tile[..STRIP], &left[..known.width]);
+                        if is_summed {
+                            let own = &own[(row * known.triangles + triangle) * known.width..];
+                            let right = Summed(partner, &partners[triangle * known.width..]);
+                            subtract_summed(zero, tile, Summed(left, own), right);
+                        } else {
+                            subtract_product(zero, tile, left, partner);
+                        }
                     }
                 }
             }
@@ -201,31 +221,6 @@ fn divide<V: Lanes>(zero: V, tile: &mut [Column], k: usize, inverse: Complex, pa
             let factor = ComplexLanes::splat(zero, partner.get(j));
             let updated = tile[j].load(zero, row).minus_product(multiplier, factor);
             tile[j].store(row, updated);
-        }
-    }
-}
-
-/// tile −= left · rightᵀ, in squares of one vector's length, whose sums fill half the registers.
-#[inline(always)]
-fn subtract_product<V: Lanes>(zero: V, tile: &mut [Column], left: &[Column], right: &[Column]) {
-    if left.is_empty() {
-        return;
-    }
-    for square in 0..(STRIP / V::COUNT).pow(2) {
-        let (row, column) = (square * V::COUNT % STRIP, square * V::COUNT / STRIP * V::COUNT);
-        let mut sums = [ComplexLanes::zero(zero); STRIP];
-        for j in 0..V::COUNT {
-            sums[j] = tile[column + j].load(zero, row);
-        }
-        for (left, right) in left.iter().zip(right) {
-            let left = left.load(zero, row);
-            for j in 0..V::COUNT {
-                sums[j] =
-                    sums[j].minus_product(left, ComplexLanes::splat(zero, right.get(column + j)));
-            }
-        }
-        for j in 0..V::COUNT {
-            tile[column + j].store(row, sums[j]);
         }
     }
 }

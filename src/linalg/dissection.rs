@@ -80,6 +80,8 @@ fn dissect_anew(graph: &Graph, attempt: usize) -> Result<Vec<usize>> {
     // Minimum degree does worse than dissection, even on small parts of our meshes.
     let options = feral_metis::MetisOptions {
         nd_to_amd_switch: 20,
+        // More starts than two double the time of an ordering, and gain less than its scatter.
+        niparts: 2,
         max_imbalance: [0.1, 0.25, 0.4][attempt % 3],
         seed: usual.seed + attempt as u64,
         ..usual

@@ -6,6 +6,7 @@ mod gmres;
 mod multifrontal;
 mod ordering;
 mod panel;
+mod product;
 pub mod simd;
 mod square;
 pub mod vector;

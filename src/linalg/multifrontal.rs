@@ -45,10 +45,13 @@ impl FrontMatrix<'_> {
     }
 
     /// Adds the last rows and columns of a symmetric `element`. They stand for `vertices`, which
-    /// may repeat.
+    /// may repeat. It is quickest if they come in the order of elimination.
     pub fn add_element(&mut self, element: &Square, vertices: impl Iterator<Item = usize>) {
         let starts = vertices.map(|vertex| self.row(vertex));
         let rows: Vec<usize> = starts.flat_map(|row| row..row + self.owner.block).collect();
+        if rows.is_sorted_by(|a, b| a < b) {
+            return self.matrix.add_trailing(element, &rows);
+        }
         let first = element.size() - rows.len();
         for (i, &row) in rows.iter().enumerate() {
             for (j, &column) in rows[..=i].iter().enumerate() {

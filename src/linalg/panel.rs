@@ -6,8 +6,8 @@
 
 use std::cell::RefCell;
 
-use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
-use super::square::{STRIP, Square, Triangle};
+use super::simd::{ComplexLanes, Kernel, Lanes, Simd, accelerated, prefetch};
+use super::square::{Column, STRIP, Square, Triangle};
 use crate::base::Complex;
 
 /// Matrices and vectors are cut into tiles of this side, and padded with zeros.
@@ -71,21 +71,38 @@ pub struct Panel {
 /// The first `pivots` columns of a triangle with `rows` tiles of rows.
 fn tiles(triangle: &Triangle, rows: usize, pivots: usize) -> Vec<Tile> {
     let mut tiles = Vec::with_capacity(tiles_before(rows, pivots.div_ceil(TILE)));
-    for first in (0..pivots).step_by(TILE) {
-        let diagonal = tiles.len();
-        tiles.extend((first..rows * TILE).step_by(TILE).map(|row| {
-            let columns = &triangle.strip(row / STRIP)[first..pivots.min(first + TILE)];
-            let (mut tile, lane) = (Tile::default(), row % STRIP / TILE);
-            for (target, column) in tile.iter_mut().zip(columns) {
-                for (target, part) in target.iter_mut().zip([&column.re, &column.im]) {
-                    *target = part.as_chunks::<TILE>().0[lane].map(|entry| entry as f32);
+    accelerated(
+        #[inline(always)]
+        || {
+            for first in (0..pivots).step_by(TILE) {
+                let (diagonal, width) = (tiles.len(), TILE.min(pivots - first));
+                for row in (first..rows * TILE).step_by(TILE) {
+                    let columns = &triangle.strip(row / STRIP)[first..][..TILE];
+                    tiles.push(narrow(columns, row % STRIP / TILE));
+                }
+                for j in 0..TILE {
+                    tiles[diagonal][j].iter_mut().for_each(|part| part[..=j].fill(0.0));
+                }
+                for tile in tiles[diagonal..].iter_mut().filter(|_| width < TILE) {
+                    tile[width..].fill(Default::default());
                 }
             }
-            tile
-        }));
-        (0..TILE).for_each(|j| tiles[diagonal][j].iter_mut().for_each(|part| part[..=j].fill(0.0)));
-    }
+        },
+    );
     tiles
+}
+
+/// The upper or the lower half of four columns of a strip.
+#[inline(always)]
+fn narrow(columns: &[Column], half: usize) -> Tile {
+    let mut tile = Tile::default();
+    for (target, column) in tile.iter_mut().zip(columns) {
+        for i in 0..TILE {
+            target[0][i] = column.re[half * TILE + i] as f32;
+            target[1][i] = column.im[half * TILE + i] as f32;
+        }
+    }
+    tile
 }
 
 fn tiles_before(rows: usize, strip: usize) -> usize {

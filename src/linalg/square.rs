@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::simd::{ComplexLanes, Lanes};
+use super::simd::{ComplexLanes, Lanes, accelerated};
 use crate::base::Complex;
 
 /// Rows in a strip.
@@ -43,6 +43,16 @@ impl Column {
         self.im[row] += value.im;
     }
 
+    /// Adds `N` rows of `other`, from `from` on, to those from `to` on.
+    #[inline(always)]
+    fn add_rows<const N: usize>(&mut self, to: usize, other: &Self, from: usize) {
+        for (target, source) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
+            let (target, source) = (&mut target[to..to + N], &source[from..from + N]);
+            let sums: [f64; N] = std::array::from_fn(|k| target[k] + source[k]);
+            target.copy_from_slice(&sums);
+        }
+    }
+
     /// A vector of rows, from `first` on.
     #[inline(always)]
     pub fn load<V: Lanes>(&self, zero: V, first: usize) -> ComplexLanes<V> {
@@ -72,7 +82,7 @@ fn in_band(strip: usize) -> Range<usize> {
     strip_start(strip) - first..strip_start(strip + 1) - first
 }
 
-/// The lower triangle by strips of rows. Each band of strips is a block of its own: the allocator
+/// The lower triangle by strips of rows; what a strip holds above the diagonal means nothing. Each band of strips is a block of its own: the allocator
 /// reuses such blocks, where it would map fresh pages for every large matrix.
 pub(super) struct Triangle(Vec<Vec<Column>>);
 
@@ -104,12 +114,22 @@ impl Triangle {
     fn add_trailing(&mut self, other: &Self, first: usize, rows: &[usize]) {
         let add = |(band, columns): (usize, &mut Vec<Column>)| {
             let before = |band: usize| rows.partition_point(|&row| row < band * BAND * STRIP);
-            for i in before(band)..before(band + 1) {
-                let source = &other.strip((first + i) / STRIP)[first..][..=i];
-                let (target, from) = (&mut columns[in_band(rows[i] / STRIP)], (first + i) % STRIP);
-                for (source, &column) in source.iter().zip(rows) {
-                    target[column].add(rows[i] % STRIP, source.get(from));
-                }
+            let (mut i, end) = (before(band), before(band + 1));
+            while i < end {
+                let (to, from) = (rows[i] % STRIP, (first + i) % STRIP);
+                let runs = |count: usize| {
+                    to.max(from) + count <= STRIP
+                        && rows.get(i + count - 1) == Some(&(rows[i] + count - 1))
+                };
+                let (target, source) = (
+                    &mut columns[in_band(rows[i] / STRIP)],
+                    &other.strip((first + i) / STRIP)[first..],
+                );
+                i += match () {
+                    () if runs(4) => add_run::<4>((target, to), (source, from), &rows[..i + 4]),
+                    () if runs(2) => add_run::<2>((target, to), (source, from), &rows[..i + 2]),
+                    () => add_run::<1>((target, to), (source, from), &rows[..=i]),
+                };
             }
         };
         match rows.len() >= PARALLEL_SIZE {
@@ -117,6 +137,24 @@ impl Triangle {
             false => self.0.iter_mut().enumerate().for_each(add),
         }
     }
+}
+
+/// Adds `N` rows of one strip to another, into `columns`, and returns `N`.
+#[inline(always)]
+fn add_run<const N: usize>(
+    (target, to): (&mut [Column], usize),
+    (source, from): (&[Column], usize),
+    columns: &[usize],
+) -> usize {
+    accelerated(
+        #[inline(always)]
+        || {
+            for (source, &column) in source.iter().zip(columns) {
+                target[column].add_rows::<N>(to, source, from);
+            }
+        },
+    );
+    N
 }
 
 pub struct Square {
@@ -160,6 +198,18 @@ impl Square {
         let strip = row / STRIP;
         self.triangles[triangle].0[strip / BAND][in_band(strip).start + column]
             .add(row % STRIP, value);
+    }
+
+    /// Adds to a row of the lower triangle, from `column` on. Values past the diagonal are lost.
+    #[inline(always)]
+    pub fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]) {
+        let strip = row / STRIP;
+        let columns = &mut self.triangles[0].0[strip / BAND][in_band(strip)][column..];
+        for k in 0..re.len() {
+            if let Some(target) = columns.get_mut(k) {
+                target.add(row % STRIP, Complex::new(re[k], im[k]));
+            }
+        }
     }
 
     /// Adds the last rows and columns of `other` into `rows`, which ascend.

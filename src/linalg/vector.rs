@@ -4,6 +4,7 @@ use std::iter::Sum;
 
 use rayon::prelude::*;
 
+use super::simd::{Kernel, Lanes, Simd};
 use crate::base::Complex;
 
 const CHUNK: usize = 4096;
@@ -20,7 +21,8 @@ pub fn sum<T: Sync, S: Sum + Send>(
 }
 
 pub fn norm(x: &[Complex]) -> f64 {
-    sum(x, x, |x, _| x.norm_sqr()).sqrt()
+    let squares = x.par_chunks(CHUNK).map(|x| Simd::run_on_four_lanes(Overlap(x, x)).re);
+    squares.collect::<Vec<_>>().into_iter().sum::<f64>().sqrt()
 }
 
 /// Calls `update(yᵢ, xᵢ)` for every entry.
@@ -51,16 +53,8 @@ pub fn difference(x: &[Complex], y: &[Complex]) -> Vec<Complex> {
 /// Σₖ conj(basisₖ) x for each k, in one pass over x.
 pub fn overlaps(basis: &[Vec<Complex>], x: &[Complex]) -> Vec<Complex> {
     let chunk = |(index, x): (usize, &[Complex])| -> Vec<Complex> {
-        let overlap = |vector: &Vec<Complex>| {
-            // Sums of their own for even and odd entries, and for each product, keep the adders busy.
-            let mut sums = [[Complex::ZERO; 2]; 2];
-            for (pair, x) in vector[index * CHUNK..].chunks(2).zip(x.chunks(2)) {
-                for (sums, (v, x)) in sums.iter_mut().zip(pair.iter().zip(x)) {
-                    *sums = [sums[0] + x * v.re, sums[1] + x * v.im];
-                }
-            }
-            sums[0][0] + sums[1][0] - (sums[0][1] + sums[1][1]) * Complex::I
-        };
+        let overlap =
+            |vector: &Vec<Complex>| Simd::run_on_four_lanes(Overlap(&vector[index * CHUNK..], x));
         basis.iter().map(overlap).collect()
     };
     let partial: Vec<_> = x.par_chunks(CHUNK).enumerate().map(chunk).collect();
@@ -70,8 +64,73 @@ pub fn overlaps(basis: &[Vec<Complex>], x: &[Complex]) -> Vec<Complex> {
 /// y += Σₖ factorₖ basisₖ, in one pass over y.
 pub fn add_combination(y: &mut [Complex], basis: &[Vec<Complex>], factors: &[Complex]) {
     y.par_chunks_mut(CHUNK).enumerate().for_each(|(index, y)| {
-        for (vector, factor) in basis.iter().zip(factors) {
-            y.iter_mut().zip(&vector[index * CHUNK..]).for_each(|(y, v)| *y += factor * v);
+        for (vector, &factor) in basis.iter().zip(factors) {
+            Simd::run_on_four_lanes(AddScaled(y, factor, &vector[index * CHUNK..]));
         }
     });
+}
+
+/// Two entries in one vector, and the same with their real and imaginary parts swapped.
+#[inline(always)]
+fn two<V: Lanes>(kind: V, [a, b]: &[Complex; 2]) -> [V::Four; 2] {
+    [kind.four([a.re, a.im, b.re, b.im]), kind.four([a.im, a.re, b.im, b.re])]
+}
+
+/// Σ conj(v) x, over the length of x.
+struct Overlap<'a>(&'a [Complex], &'a [Complex]);
+
+impl Kernel for Overlap<'_> {
+    type Output = Complex;
+
+    fn run<V: Lanes>(self, zero: V) -> Complex {
+        let (Self(v, x), nothing) = (self, zero.four([0.0; 4]));
+        let ((v, v_rest), (x, x_rest)) = (v[..x.len()].as_chunks::<4>(), x.as_chunks::<4>());
+        let sums = zero.accelerate(
+            #[inline(always)]
+            || {
+                let mut sums = [[nothing; 2]; 2];
+                for (v, x) in v.iter().zip(x) {
+                    for (k, [re, im]) in sums.iter_mut().enumerate() {
+                        let ([v, _], [x, swapped]) =
+                            (two(zero, &v.as_chunks().0[k]), two(zero, &x.as_chunks().0[k]));
+                        (*re, *im) = (re.plus_product(v, x), im.plus_product(v, swapped));
+                    }
+                }
+                sums
+            },
+        );
+        let total = |[re, im]: &[V::Four; 2]| {
+            let (re, im) = (re.lanes(), im.lanes());
+            Complex::new(re.iter().sum(), im[0] - im[1] + im[2] - im[3])
+        };
+        sums.iter().map(total).chain(v_rest.iter().zip(x_rest).map(|(v, x)| v.conj() * x)).sum()
+    }
+}
+
+/// y += factor · x, over the length of y.
+struct AddScaled<'a>(&'a mut [Complex], Complex, &'a [Complex]);
+
+impl Kernel for AddScaled<'_> {
+    type Output = ();
+
+    fn run<V: Lanes>(self, zero: V) {
+        let Self(y, factor, x) = self;
+        let ((x, x_rest), (y, y_rest)) = (x[..y.len()].as_chunks(), y.as_chunks_mut());
+        y_rest.iter_mut().zip(x_rest).for_each(|(y, x)| *y += factor * x);
+        zero.accelerate(
+            #[inline(always)]
+            || {
+                let (re, im) = (
+                    zero.four([factor.re; 4]),
+                    zero.four([-factor.im, factor.im, -factor.im, factor.im]),
+                );
+                for (y, x) in y.iter_mut().zip(x) {
+                    let [x, swapped] = two(zero, x);
+                    let sum = two(zero, y)[0].plus_product(re, x).plus_product(im, swapped);
+                    let sum = sum.lanes();
+                    *y = [Complex::new(sum[0], sum[1]), Complex::new(sum[2], sum[3])];
+                }
+            },
+        );
+    }
 }

@@ -9,6 +9,7 @@ use super::Synthetic;
 use super::boundary::{Equilibria, State};
 use super::local::{Coupling, Equations};
 use crate::base::{Complex, ZERO};
+use crate::linalg::simd::accelerated;
 use crate::mesh::Across;
 use crate::solver::dg::element::{BASIS, LEVELS, Row};
 use crate::solver::dg::layout::Iterate;
@@ -57,7 +58,10 @@ impl<'a> Corrector<'a> {
         let each = locals.par_chunks_mut(self.stride).enumerate().with_min_len(BATCH);
         each.for_each(|(cell, local)| {
             let local = &mut local[..traced * traces.cells[cell].count()];
-            self.set_right_side(cell, layout.parts(change), local);
+            accelerated(
+                #[inline(always)]
+                || self.set_right_side(cell, layout.parts(change), local),
+            );
             cells[cell].wait().panel.forward(local);
         });
 
@@ -81,7 +85,10 @@ impl<'a> Corrector<'a> {
                 part.copy_from_slice(&solution[trace * traced..][..traced]);
             }
             cells[cell].wait().panel.backward(local);
-            self.add_correction(cell, local, rows);
+            accelerated(
+                #[inline(always)]
+                || self.add_correction(cell, local, rows),
+            );
         });
         if !update.relayed.is_empty() {
             self.equilibria.relay(self.transport, &self.on_relays(&locals), update.relayed);
@@ -103,6 +110,7 @@ impl<'a> Corrector<'a> {
     }
 
     /// By scalar unknown and traced moment. Rows carry their parity.
+    #[inline(always)]
     fn set_right_side(&self, cell: usize, residual: Iterate, local: &mut [Complex]) {
         let (transport, Synthetic { equations, traces, .. }) = (self.transport, &*self.synthetic);
         let (grid, layout, moments) =
@@ -147,6 +155,7 @@ impl<'a> Corrector<'a> {
         }
     }
 
+    #[inline(always)]
     fn add_correction(&self, cell: usize, local: &[Complex], rows: &mut [Row]) {
         let (transport, basis) = (self.transport, &self.synthetic.traces.cells[cell].basis);
         let (traced, layout) = (self.synthetic.equations.traced, &transport.layout);

@@ -5,13 +5,14 @@
 //! heat flux, follow from the weak gradient and are eliminated by hand. Boundaries take the
 //! half-range flux of U. Rows are multiplied by their parity, which makes the matrix complex symmetric.
 
-use std::collections::BTreeMap;
+use std::array::from_fn;
 
 use nalgebra::DMatrix;
 
 use super::traces::{Traces, beyond};
 use crate::base::{Complex, Result, invalid};
 use crate::kinetic::{Block, HalfRange, Kind};
+use crate::linalg::simd::accelerated;
 use crate::linalg::{Square, Symmetry};
 use crate::mesh::Across;
 use crate::solver::dg::element::Terms;
@@ -32,6 +33,37 @@ pub struct Coupling {
     pub axis: usize,
     pub traced: usize,
     pub factor: f64,
+}
+
+/// What takes a cell's matrix, a stretch of a row at a time.
+pub trait Target {
+    fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]);
+}
+
+impl Target for Square {
+    #[inline(always)]
+    fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]) {
+        Square::add_row(self, row, column, re, im);
+    }
+}
+
+/// The leading rows and columns of a [`Block`].
+#[derive(Clone, Copy)]
+struct Rows<const N: usize>([[f64; N]; N]);
+
+impl<const N: usize> Rows<N> {
+    const ZERO: Self = Self([[0.0; N]; N]);
+
+    fn of(block: Block) -> Self {
+        Self(from_fn(|row| from_fn(|column| block[(row, column)])))
+    }
+
+    #[inline(always)]
+    fn add_scaled(&mut self, factor: f64, other: &Self) {
+        for (sum, term) in self.0.as_flattened_mut().iter_mut().zip(other.0.as_flattened()) {
+            *sum += factor * term;
+        }
+    }
 }
 
 /// The coefficients that all cells share.
@@ -71,34 +103,59 @@ impl Equations {
             + transport.medium.loss[cell]
     }
 
-    /// Calls `add(row, column, entry)` for the lower triangle of the cell's matrix, and for the
-    /// whole of each diagonal block.
+    /// Adds the blocks in the lower triangle of the cell's matrix, with the whole of each diagonal one.
+    #[inline(always)]
     pub fn entries(
         &self,
         transport: &Transport,
         traces: &Traces,
         cell: usize,
-        mut add: impl FnMut(usize, usize, Complex),
+        matrix: &mut impl Target,
     ) -> WeakGradient {
-        let (blocks, gradient) = self.convection(transport, traces, cell);
+        match self.traced {
+            4 => self.blocks::<4>(transport, traces, cell, matrix),
+            5 => self.blocks::<5>(transport, traces, cell, matrix),
+            _ => self.blocks::<6>(transport, traces, cell, matrix),
+        }
+    }
+
+    /// `N` is the number of traced moments.
+    #[inline(always)]
+    fn blocks<const N: usize>(
+        &self,
+        transport: &Transport,
+        traces: &Traces,
+        cell: usize,
+        matrix: &mut impl Target,
+    ) -> WeakGradient {
+        let (blocks, gradient) = self.convection::<N>(transport, traces, cell);
         let (unknowns, volume) = (&traces.cells[cell], transport.grid().cells[cell].volume);
-        let (scalars, traced, moments) = (unknowns.count(), self.traced, &transport.model.moments);
+        let (scalars, moments) = (unknowns.count(), &transport.model.moments[..N]);
         let (diffusion, products) =
-            (self.diffusion(transport, cell), gradient.transpose() * &gradient);
-        let pairs = (0..scalars).flat_map(|a| (0..=a).map(move |b| (a, b)));
-        for ((a, b), block) in pairs.zip(blocks) {
-            let mut block = block.map(Complex::from);
-            for &([i, j, n, other], value) in &diffusion {
-                block[(n, other)] += value * products[(j * scalars + b, i * scalars + a)];
-            }
-            for n in (0..traced).filter(|_| a == b && a < unknowns.basis.len()) {
-                let decay = transport.conditions.delta * (1.0 - moments[n].gain)
-                    + transport.medium.loss[cell];
-                block[(n, n)] += (self.inertia + decay) * volume;
-            }
-            for other in 0..traced {
-                for (n, moment) in moments.iter().enumerate().take(traced) {
-                    add(a * traced + n, b * traced + other, block[(n, other)] * moment.parity);
+            (self.diffusion::<N>(transport, cell), gradient.transpose() * &gradient);
+        let axes = transport.grid().dimension.axes();
+        for a in 0..scalars {
+            for (b, mut re) in blocks[a * (a + 1) / 2..][..=a].iter().copied().enumerate() {
+                let mut im = Rows::ZERO;
+                for (i, by_axis) in diffusion.iter().enumerate().take(axes) {
+                    for (j, [real, imaginary]) in by_axis.iter().enumerate().take(axes) {
+                        let product = products[(j * scalars + b, i * scalars + a)];
+                        re.add_scaled(product, real);
+                        im.add_scaled(product, imaginary);
+                    }
+                }
+                for (n, moment) in moments.iter().enumerate() {
+                    let [mut re, mut im] = [re.0[n], im.0[n]];
+                    if a == b && a < unknowns.basis.len() {
+                        let decay = transport.conditions.delta * (1.0 - moment.gain)
+                            + transport.medium.loss[cell];
+                        let own = (self.inertia + decay) * volume;
+                        (re[n], im[n]) = (re[n] + own.re, im[n] + own.im);
+                    }
+                    for k in 0..N {
+                        (re[k], im[k]) = (re[k] * moment.parity, im[k] * moment.parity);
+                    }
+                    matrix.add_row(a * N + n, b * N, &re, &im);
                 }
             }
         }
@@ -113,40 +170,46 @@ impl Equations {
     ) -> (Square, WeakGradient) {
         let mut matrix =
             Square::zeros(self.traced * traces.cells[cell].count(), Symmetry::Symmetric);
-        let gradient = self.entries(transport, traces, cell, |row, column, entry| {
-            if row >= column {
-                matrix.add(row, column, entry);
-            }
-        });
+        let gradient = accelerated(
+            #[inline(always)]
+            || self.entries(transport, traces, cell, &mut matrix),
+        );
         (matrix, gradient)
     }
 
-    /// Σₘ Aᵢ[m][n] Aⱼ[m][n′] / (rateₘ |K|), by [i, j, n, n′].
-    fn diffusion(&self, transport: &Transport, cell: usize) -> Vec<([usize; 4], Complex)> {
-        let mut terms: BTreeMap<_, Complex> = BTreeMap::new();
+    /// Σₘ Aᵢ[m][n] Aⱼ[m][n′] / (rateₘ |K|), by i and j, in its real and imaginary parts.
+    fn diffusion<const N: usize>(
+        &self,
+        transport: &Transport,
+        cell: usize,
+    ) -> [[[Rows<N>; 2]; 3]; 3] {
+        let mut terms = [[[Rows::ZERO; 2]; 3]; 3];
         for couplings in self.couplings.chunk_by(|a, b| a.moment == b.moment) {
-            let rate = Self::relaxation(transport, cell, couplings[0].moment)
-                * transport.grid().cells[cell].volume;
+            let rate = Self::relaxation(transport, cell, couplings[0].moment);
+            let time = (rate * transport.grid().cells[cell].volume).inv();
             for (a, b) in couplings.iter().flat_map(|a| couplings.iter().map(move |b| (a, b))) {
-                *terms.entry([a.axis, b.axis, a.traced, b.traced]).or_default() +=
-                    a.factor * b.factor / rate;
+                for (rows, part) in terms[a.axis][b.axis].iter_mut().zip([time.re, time.im]) {
+                    rows.0[a.traced][b.traced] += a.factor * b.factor * part;
+                }
             }
         }
-        terms.into_iter().collect()
+        terms
     }
 
     /// The terms without diffusion, as a block for each pair of scalars a ≥ b.
-    fn convection(
+    #[inline(always)]
+    fn convection<const N: usize>(
         &self,
         transport: &Transport,
         traces: &Traces,
         cell: usize,
-    ) -> (Vec<Block>, WeakGradient) {
+    ) -> (Vec<Rows<N>>, WeakGradient) {
         let (grid, unknowns) = (transport.grid(), &traces.cells[cell]);
         let (own, scalars, axes) = (unknowns.basis.len(), unknowns.count(), grid.dimension.axes());
         let place = |a: usize| unknowns.basis.binary_search(&a).ok();
-        let mut blocks = vec![Block::zeros(); scalars * (scalars + 1) / 2];
+        let mut blocks = vec![Rows::ZERO; scalars * (scalars + 1) / 2];
         let mut gradient = WeakGradient::zeros(own, axes * scalars);
+        let mut jump = Terms::new();
         for (side, tables) in transport.element.sides.iter().enumerate() {
             let (normal, is_interior) =
                 (grid.normal(cell, side), beyond(transport, cell, side).is_some());
@@ -167,24 +230,25 @@ impl Equations {
                 _ => penalty - flux / 2.0,
             };
             // By how many of the two scalars are traces.
-            let coefficients = [among_own, penalty + flux / 2.0, penalty];
+            let coefficients = [among_own, penalty + flux / 2.0, penalty].map(Rows::of);
             for (mode, terms) in tables.trace.iter().enumerate() {
-                let mut jump: Terms = unknowns.restrict(terms).collect();
+                jump.clear();
+                jump.extend(unknowns.restrict(terms));
                 let outer = unknowns
                     .traces
                     .iter()
                     .map(|&(function, _)| -traces.functions[function][side][mode]);
                 jump.extend((own..).zip(outer).filter(|&(_, factor)| is_interior && factor != 0.0));
-                for (&(a, left), &(b, right)) in
-                    jump.iter().flat_map(|a| jump.iter().map(move |b| (a, b)))
-                {
-                    if a >= b {
-                        blocks[a * (a + 1) / 2 + b] += coefficients
-                            [usize::from(a >= own) + usize::from(b >= own)]
-                            * (left * right);
-                    }
-                    if is_interior && a < own {
-                        add_slope(a, b, -left * right);
+                for &(a, left) in &jump {
+                    for &(b, right) in &jump {
+                        if a >= b {
+                            let kind = usize::from(a >= own) + usize::from(b >= own);
+                            blocks[a * (a + 1) / 2 + b]
+                                .add_scaled(left * right, &coefficients[kind]);
+                        }
+                        if is_interior && a < own {
+                            add_slope(a, b, -left * right);
+                        }
                     }
                 }
             }

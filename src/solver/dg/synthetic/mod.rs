@@ -16,7 +16,7 @@ use traces::Traces;
 use super::transport::Transport;
 use crate::base::{Monitor, Result};
 use crate::linalg::{Factorisation, FrontMatrix, Ordering, Panel, Symmetry};
-use crate::mesh::Mesh;
+use crate::mesh::{Cell, Mesh};
 
 /// The synthetic equations up to their ordering, which is quick and tells their cost.
 pub struct Plan {
@@ -28,7 +28,9 @@ pub struct Plan {
 /// It does not depend on the velocity rule.
 pub struct Synthetic {
     /// The plan that it was built on.
-    pub mesh: Mesh,
+    mesh: Mesh,
+    /// The iterations of the first solve that used it.
+    pub first_iterations: OnceLock<usize>,
     equations: Equations,
     traces: Traces,
     cells: Vec<OnceLock<Condensed>>,
@@ -41,14 +43,34 @@ struct Condensed {
     gradient: WeakGradient,
 }
 
+impl Synthetic {
+    /// The largest relative change of a side or an area, from its own plan to one with the same cells.
+    pub fn distortion(&self, plan: &Mesh) -> f64 {
+        let area =
+            |mesh: &Mesh, [a, b, c]: [usize; 3]| mesh.normal([a, b]).perp(&mesh.normal([b, c]));
+        let of_side = |side: [usize; 2]| {
+            (self.mesh.normal(side) - plan.normal(side)).norm() / self.mesh.normal(side).norm()
+        };
+        let of_cell = |cell: &Cell| {
+            let corners = [0, 1, 2].map(|k| cell.corners()[k]);
+            let growth = (area(plan, corners) / area(&self.mesh, corners)).ln().abs() / 2.0;
+            cell.sides().map(of_side).fold(growth, f64::max)
+        };
+        self.mesh.cells().iter().map(of_cell).fold(0.0, f64::max)
+    }
+}
+
 impl Plan {
     pub fn new(transport: &Transport) -> Result<Self> {
-        let traces = Traces::new(transport);
-        Ok(Self {
-            equations: Equations::new(transport)?,
-            ordering: Ordering::of(traces.graph())?,
-            traces,
-        })
+        let mut traces = Traces::new(transport);
+        let (graph, group) = (traces.graph(), traces.group);
+        let (ordering, equations) =
+            rayon::join(|| Ordering::of(graph), || Equations::new(transport));
+        let (ordering, equations) = (ordering?, equations?);
+        for cell in &mut traces.cells {
+            cell.traces.sort_by_key(|&(_, trace)| ordering.position(trace / group));
+        }
+        Ok(Self { equations, traces, ordering })
     }
 
     /// At the peak of the factorisation.
@@ -89,6 +111,7 @@ impl Plan {
             Ok(())
         };
         let factors = Factorisation::new(ordering, block, Symmetry::Symmetric, &assemble, monitor)?;
-        Ok(Synthetic { mesh: transport.grid().plan().clone(), equations, traces, cells, factors })
+        let (mesh, first_iterations) = (transport.grid().plan().clone(), OnceLock::new());
+        Ok(Synthetic { mesh, first_iterations, equations, traces, cells, factors })
     }
 }

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector};
 
-use super::local::Equations;
+use super::local::{Equations, Target};
 use super::traces::Traces;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::modes;
@@ -13,6 +13,18 @@ use crate::solver::dg::tests::transports;
 use crate::solver::dg::transport::Transport;
 
 const SLOPE: Vector = Vector::new(0.7, -0.4, 1.3);
+
+/// Mirrors the blocks off the diagonal.
+impl Target for DMatrix<Complex> {
+    fn add_row(&mut self, row: usize, first: usize, re: &[f64], im: &[f64]) {
+        for (column, (&real, &imaginary)) in (first..).zip(re.iter().zip(im)) {
+            self[(row, column)] = Complex::new(real, imaginary);
+            if row >= first + re.len() {
+                self[(column, row)] = self[(row, column)];
+            }
+        }
+    }
+}
 
 /// The cell's scalar unknowns for the function SLOPE · x.
 fn linear_function(transport: &Transport, traces: &Traces, cell: usize) -> Vec<f64> {
@@ -47,12 +59,7 @@ fn the_synthetic_matrix_is_symmetric() {
         for cell in 0..grid.cells.len() {
             let size = traced * traces.cells[cell].count();
             let mut matrix = DMatrix::from_element(size, size, ZERO);
-            equations.entries(&transport, &traces, cell, |row, column, entry| {
-                matrix[(row, column)] = entry;
-                if row / traced != column / traced {
-                    matrix[(column, row)] = entry;
-                }
-            });
+            equations.entries(&transport, &traces, cell, &mut matrix);
             assert!((&matrix - matrix.transpose()).norm() < 1e-12 * matrix.norm());
             if grid.across(cell).iter().any(|across| across.cell().is_none()) {
                 continue;

@@ -1,0 +1,95 @@
+//! The products of strips that take nearly all the time of an elimination.
+
+#![expect(clippy::needless_range_loop, reason = "loops of constant length unroll into registers")]
+
+use super::simd::{ComplexLanes, Lanes};
+use super::square::{Column, STRIP};
+
+/// re + im of one column.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Sum([f64; STRIP]);
+
+/// Columns, and at least as many of their [`sums`].
+#[derive(Clone, Copy)]
+pub struct Summed<'a>(pub &'a [Column], pub &'a [Sum]);
+
+#[inline(always)]
+pub fn sums(columns: &[Column], appended: &mut Vec<Sum>) {
+    appended.reserve(columns.len());
+    for column in columns {
+        let mut sum = column.re;
+        for row in 0..STRIP {
+            sum[row] += column.im[row];
+        }
+        appended.push(Sum(sum));
+    }
+}
+
+/// tile −= left · rightᵀ, in squares of one vector's length, whose sums fill half the registers.
+#[inline(always)]
+pub fn subtract_product<V: Lanes>(zero: V, tile: &mut [Column], left: &[Column], right: &[Column]) {
+    if left.is_empty() {
+        return;
+    }
+    for square in 0..(STRIP / V::COUNT).pow(2) {
+        let (row, column) = (square * V::COUNT % STRIP, square * V::COUNT / STRIP * V::COUNT);
+        let mut sums = [ComplexLanes::zero(zero); STRIP];
+        for j in 0..V::COUNT {
+            sums[j] = tile[column + j].load(zero, row);
+        }
+        for (left, right) in left.iter().zip(right) {
+            let left = left.load(zero, row);
+            for j in 0..V::COUNT {
+                sums[j] =
+                    sums[j].minus_product(left, ComplexLanes::splat(zero, right.get(column + j)));
+            }
+        }
+        for j in 0..V::COUNT {
+            tile[column + j].store(row, sums[j]);
+        }
+    }
+}
+
+/// The same with three real products for four: (a + ib)(c + id) = ac − bd + i ((a + b)(c + d) − ac − bd).
+#[inline(always)]
+pub fn subtract_summed<V: Lanes>(zero: V, tile: &mut [Column], left: Summed, right: Summed) {
+    let columns = || left.0.iter().zip(right.0);
+    add_real(zero, tile, [-1.0, 1.0], columns().map(|(left, right)| [&left.re, &right.re]));
+    add_real(zero, tile, [1.0, 1.0], columns().map(|(left, right)| [&left.im, &right.im]));
+    let sums = left.1[..left.0.len()].iter().zip(right.1);
+    add_real(zero, tile, [0.0, -1.0], sums.map(|(left, right)| [&left.0, &right.0]));
+}
+
+/// Adds Σ left · rightᵀ to the real and to the imaginary part of a tile, times `factors`.
+#[inline(always)]
+fn add_real<'a, V: Lanes>(
+    zero: V,
+    tile: &mut [Column],
+    factors: [f64; 2],
+    terms: impl Iterator<Item = [&'a [f64; STRIP]; 2]> + Clone,
+) {
+    // Eight sums at a time: so many vectors of rows, by so many columns.
+    let high = (STRIP / V::COUNT).min(2);
+    let (wide, down) = (8 / high, STRIP / (high * V::COUNT));
+    for part in 0..down * (STRIP / wide) {
+        let (row, column) = (part % down * high * V::COUNT, part / down * wide);
+        let mut sums = [zero; 8];
+        for [left, right] in terms.clone() {
+            for k in 0..8 {
+                let mut rows = zero;
+                rows.lanes_mut().copy_from_slice(&left[row + k % high * V::COUNT..][..V::COUNT]);
+                sums[k] = sums[k].plus_product(rows, zero.splat(right[column + k / high]));
+            }
+        }
+        for k in 0..8 {
+            let (target, row) = (&mut tile[column + k / high], row + k % high * V::COUNT);
+            let ComplexLanes { re, im } = target.load(zero, row);
+            let re = re.plus_product(zero.splat(factors[0]), sums[k]);
+            target.store(
+                row,
+                ComplexLanes { re, im: im.plus_product(zero.splat(factors[1]), sums[k]) },
+            );
+        }
+    }
+}
