@@ -1,6 +1,6 @@
 //! The gradient of a user's function, and its check against central differences.
 
-use super::shape::{Evaluation, Purpose};
+use super::shape::{Evaluation, Purpose, Rigour};
 use super::{Design, Number, Shape};
 use crate::base::{Monitor, Progress, Result, ensure};
 
@@ -14,8 +14,8 @@ pub struct GradientCheck {
     pub relative_error: f64,
 }
 
-fn evaluate(design: &Design, strict: bool, function: Function) -> Result<(Evaluation, Vec<f64>)> {
-    let purpose = Purpose { gradients: true, strict };
+fn evaluate(design: &Design, rigour: Rigour, function: Function) -> Result<(Evaluation, Vec<f64>)> {
+    let purpose = Purpose { gradients: true, rigour };
     let mut evaluation =
         Shape::of(design)?.evaluate(purpose, &[], |shape| Ok(vec![function(shape)?]))?;
     let gradient = evaluation.gradients.remove(0).unwrap_or_else(|| vec![0.0; design.values.len()]);
@@ -27,7 +27,8 @@ fn evaluate(design: &Design, strict: bool, function: Function) -> Result<(Evalua
 }
 
 pub fn gradient(design: &Design, function: Function) -> Result<(f64, Vec<f64>)> {
-    evaluate(design, false, function).map(|(evaluation, gradient)| (evaluation.values[0], gradient))
+    evaluate(design, Rigour::Usual, function)
+        .map(|(evaluation, gradient)| (evaluation.values[0], gradient))
 }
 
 /// `step` is in the mesh's units.
@@ -39,7 +40,7 @@ pub fn check_gradient(
 ) -> Result<GradientCheck> {
     let step = step.unwrap_or(2e-5 * design.unit());
     ensure!(step > 0.0, "`step` must be positive, not {step}");
-    let (centre, gradient) = evaluate(design, true, function)?;
+    let (centre, gradient) = evaluate(design, Rigour::Strict, function)?;
     let total = gradient.len();
     let difference = |variable: usize| {
         monitor.check()?;
@@ -47,8 +48,10 @@ pub fn check_gradient(
         let value = |offset: f64| -> Result<f64> {
             let mut values = design.values.clone();
             values[variable] += offset;
-            let (shape, purpose) =
-                (Shape::of(&design.at(&values)?)?, Purpose { gradients: false, strict: true });
+            let (shape, purpose) = (
+                Shape::of(&design.at(&values)?)?,
+                Purpose { gradients: false, rigour: Rigour::Strict },
+            );
             Ok(shape.evaluate(purpose, &centre.flows, |shape| Ok(vec![function(shape)?]))?.values
                 [0])
         };

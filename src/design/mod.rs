@@ -8,6 +8,7 @@ mod fuzz;
 mod lattice;
 mod number;
 mod optimise;
+mod pace;
 mod regularity;
 mod rigging;
 mod rules;

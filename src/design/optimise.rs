@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::pace::Pace;
 use super::search::INFEASIBLE;
-use super::shape::Purpose;
+use super::shape::{Purpose, Rigour};
 use super::stored::Checkpoint;
 use super::{
     Algorithm, Design, Landscape, Next, Number, Outcome, Record, Sample, Search, Shape, Status,
@@ -59,6 +60,7 @@ struct Terrain<'a> {
     /// The design on each mesh so far, since the best shape may belong to an earlier one.
     designs: Vec<Design>,
     flows: Vec<Arc<Flow>>,
+    pace: Pace,
     remeshes: usize,
     started: bool,
     monitor: &'a dyn Monitor,
@@ -80,6 +82,7 @@ impl Optimisation<'_> {
             settings: self,
             designs: vec![design],
             flows: vec![],
+            pace: Pace::default(),
             remeshes,
             started: false,
             monitor,
@@ -110,7 +113,7 @@ impl Optimisation<'_> {
         objective: f64,
         monitor: &dyn Monitor,
     ) -> Result<Option<(Shape, f64)>> {
-        let purpose = Purpose { gradients: false, strict: false };
+        let purpose = Purpose { gradients: false, rigour: Rigour::Usual };
         let again = design.remeshed(2, monitor).and_then(|fresh| {
             let shape = Shape::of(&fresh)?;
             let objective = |shape: &Shape| Ok(vec![self.goal.objective(shape)?]);
@@ -156,7 +159,7 @@ impl Terrain<'_> {
             return Err(Error::Tangled("the change of shape squashes the mesh".into()));
         }
         let mut equalities = 0;
-        let purpose = Purpose { gradients: true, strict: false };
+        let purpose = Purpose { gradients: true, rigour: self.pace.rigour(&design) };
         let evaluation = shape.evaluate(purpose, &self.flows, |shape| {
             let objective = if with_objective { goal.objective(shape)? } else { 0.0.into() };
             let constraints = goal.constraints(shape)?;
@@ -198,6 +201,7 @@ impl Landscape for Terrain<'_> {
     fn sample(&mut self, point: &[f64]) -> Result<Sample> {
         let (sample, flows) = self.evaluate(point, true)?;
         self.flows = flows;
+        self.pace.note(&sample);
         Ok(sample)
     }
 

@@ -21,7 +21,7 @@ pub struct Shape {
 struct Trial {
     /// Present where gradients are wanted.
     id: Option<u64>,
-    strict: bool,
+    rigour: Rigour,
     /// Flows to start from; those solved in this trial come last.
     flows: Mutex<Vec<Arc<Flow>>>,
 }
@@ -30,8 +30,17 @@ struct Trial {
 #[derive(Clone, Copy)]
 pub(super) struct Purpose {
     pub gradients: bool,
-    /// Solve well past the user's tolerance, as differences need.
-    pub strict: bool,
+    pub rigour: Rigour,
+}
+
+/// How far the flows of an evaluation are solved.
+#[derive(Clone, Copy)]
+pub(super) enum Rigour {
+    /// Until the force has this error, unless the setup gives a tolerance.
+    Rough(f64),
+    Usual,
+    /// Well past the user's tolerance, as differences need.
+    Strict,
 }
 
 /// Values of the user's functions at one design.
@@ -63,7 +72,7 @@ impl Shape {
         static NEXT: AtomicU64 = AtomicU64::new(0);
         let id = purpose.gradients.then(|| NEXT.fetch_add(1, Ordering::Relaxed));
         let trial =
-            Arc::new(Trial { id, strict: purpose.strict, flows: Mutex::new(earlier.to_vec()) });
+            Arc::new(Trial { id, rigour: purpose.rigour, flows: Mutex::new(earlier.to_vec()) });
         self.trial = Some(trial.clone());
         let numbers = functions(&self)?;
         let flows = std::mem::take(&mut *trial.flows()).split_off(earlier.len());
@@ -105,11 +114,11 @@ impl Shape {
             return Ok(Arc::new(flow));
         };
         let mut setup = setup.clone();
-        if trial.id.is_some() {
-            setup.control.goal = Goal::Residual;
-        }
-        if trial.strict {
-            setup.tighten(&self.mesh);
+        match (trial.rigour, setup.control.goal) {
+            (Rigour::Strict, _) => setup.tighten(&self.mesh),
+            (Rigour::Rough(error), Goal::Force(_)) => setup.control.goal = Goal::Slope(error),
+            _ if trial.id.is_some() => setup.control.goal = Goal::Residual,
+            _ => {}
         }
         let earlier = trial.flows().clone();
         let earlier: Vec<&Flow> = earlier.iter().map(Arc::as_ref).collect();

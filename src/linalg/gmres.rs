@@ -1,4 +1,4 @@
-use super::vector::{add_combination, norm, overlaps};
+use super::vector::{add_combination, difference, norm, overlaps};
 use crate::base::{Complex, ZERO};
 
 /// Orthogonalising repeats if it leaves less than this of a vector, since that loses two digits.
@@ -69,6 +69,40 @@ impl Gmres {
         x
     }
 
+    /// How much the plain step x + (b − A x) would have shrunk the residual before the last one.
+    pub fn contraction(&self) -> f64 {
+        let mut earlier = self.residual(self.steps() - 1);
+        let (size, mut image) = (norm(&earlier), vec![ZERO; self.steps() + 1]);
+        for (column, factor) in self.triangle.iter().zip(&earlier) {
+            image.iter_mut().zip(column).for_each(|(sum, entry)| *sum += entry * factor);
+        }
+        earlier.push(ZERO);
+        self.rotations.iter().enumerate().for_each(|(row, turn)| turn.apply(&mut earlier[row..]));
+        norm(&difference(&earlier, &image)) / size
+    }
+
+    /// x + (b − A x), which needs no further product with A.
+    pub fn solution_ahead(&self) -> Vec<Complex> {
+        let (mut x, mut factors) =
+            (vec![ZERO; self.direction().len()], self.residual(self.steps()));
+        factors.iter_mut().zip(self.coefficients()).for_each(|(sum, y)| *sum += y);
+        add_combination(&mut x, &self.basis, &factors);
+        x
+    }
+
+    /// b − A x after so many steps, in the basis.
+    fn residual(&self, steps: usize) -> Vec<Complex> {
+        let mut residual = self.target.clone();
+        residual[..steps].fill(ZERO);
+        self.rotations
+            .iter()
+            .enumerate()
+            .rev()
+            .for_each(|(row, turn)| turn.undo(&mut residual[row..]));
+        residual.truncate(steps + 1);
+        residual
+    }
+
     fn coefficients(&self) -> Vec<Complex> {
         let mut y = self.target[..self.steps()].to_vec();
         for (j, column) in self.triangle.iter().enumerate().rev() {
@@ -102,6 +136,10 @@ impl Rotation {
         Self { c: top / length, s: bottom / length }
     }
 
+    fn undo(&self, pair: &mut [Complex]) {
+        Self { c: self.c.conj(), s: -self.s }.apply(pair);
+    }
+
     fn apply(&self, pair: &mut [Complex]) {
         let (top, bottom) = (pair[0], pair[1]);
         pair[0] = self.c.conj() * top + self.s.conj() * bottom;
@@ -124,5 +162,18 @@ mod tests {
         assert!(residuals[1] > 1.0 && residuals[2] < 1e-12, "{residuals:?}");
         let x = gmres.solution();
         assert!((0..30).all(|i| (x[i] * diagonal[i] - b[i]).norm() < 1e-12));
+    }
+
+    #[test]
+    fn the_plain_step_is_known_without_a_product() {
+        let diagonal: Vec<_> = (0..31).map(|i| 1.0 + 0.4 * Complex::cis(i as f64)).collect();
+        let b: Vec<_> = (0..31).map(|i| Complex::new(i as f64, 1.0)).collect();
+        let mut gmres = Gmres::new(b.clone());
+        for _ in 0..3 {
+            gmres.step(gmres.direction().iter().zip(&diagonal).map(|(v, d)| v * d).collect());
+            assert!((gmres.contraction() - 0.4).abs() < 1e-12);
+            let (x, ahead) = (gmres.solution(), gmres.solution_ahead());
+            assert!((0..31).all(|i| (x[i] + b[i] - diagonal[i] * x[i] - ahead[i]).norm() < 1e-12));
+        }
     }
 }

@@ -119,6 +119,14 @@ impl Flow {
         Ok(self.complete.get_or_init(|| complete.unwrap_or_else(|| self.first.clone())))
     }
 
+    /// The solution that gradients are taken from.
+    fn differentiable(&self, monitor: &dyn Monitor) -> Result<&Arc<dyn Solution>> {
+        match self.setup.control.goal {
+            Goal::Slope(_) => Ok(self.latest()),
+            _ => self.solution(monitor),
+        }
+    }
+
     /// Goes on to the tolerance, if the solve has stopped early.
     pub fn complete(&self, monitor: &dyn Monitor) -> Result<()> {
         self.solution(monitor).map(drop)
@@ -198,7 +206,7 @@ impl Flow {
     fn response(&self, drive: Drive, monitor: &dyn Monitor) -> Result<Response> {
         let responses = || self.responses.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(factor) = self.multiple(&drive) {
-            return Ok(Response { solution: self.solution(monitor)?.clone(), factor });
+            return Ok(Response { solution: self.differentiable(monitor)?.clone(), factor });
         }
         let known = |(known, solution): &(Drive, Arc<dyn Solution>)| {
             multiple(&drive, known).map(|factor| Response { solution: solution.clone(), factor })
@@ -230,7 +238,7 @@ impl Flow {
     pub fn force_gradient(&self, test: &Motions, monitor: &dyn Monitor) -> Result<Vec<PlanVector>> {
         let Response { solution: adjoint, factor } =
             self.response(self.test_drive(test)?, monitor)?;
-        let own_solution = self.solution(monitor)?;
+        let own_solution = self.differentiable(monitor)?;
         self.timings().time(Phase::Gradient, || {
             let (grid, own) =
                 (self.grid(), Motions::of_walls(self.mesh(), &self.setup.boundaries)?);
@@ -269,6 +277,7 @@ impl Flow {
         test: &Motions,
         monitor: &dyn Monitor,
     ) -> Result<(Fields, Convergence)> {
+        self.complete(monitor)?;
         let Response { solution, factor } = self.response(self.test_drive(test)?, monitor)?;
         Ok((solution.fields(monitor)?.reversed(factor), solution.convergence().clone()))
     }

@@ -11,6 +11,9 @@ const RESTART: usize = 120;
 /// iterations that it is allowed. GMRES can quicken, but not by so much.
 const HOPELESS: f64 = 4.0;
 
+/// A plain step is added to GMRES's iterate if the last would have left at most this of the residual.
+const CONTRACTS: f64 = 0.7;
+
 pub trait FixedPoint {
     /// What else an update yields.
     type Byproduct;
@@ -166,7 +169,7 @@ pub fn krylov<F: FixedPoint>(
 ) -> Result<(F::Byproduct, Convergence)> {
     // The error that the force may keep, and the residual at which to look at it next.
     let mut early = match control.goal {
-        Goal::Force(error) => {
+        Goal::Force(error) | Goal::Slope(error) => {
             problem.force_sensitivity().map(|factor| (error, (error / factor).sqrt()))
         }
         Goal::Residual => None,
@@ -205,13 +208,17 @@ pub fn krylov<F: FixedPoint>(
                 || is_full
                 || iterations >= control.max_iterations
                 || !residual.is_finite();
+            let gain = (early.is_some() && !ends).then(|| gmres.contraction());
+            let gain = gain.filter(|&gain| gain < CONTRACTS);
+            let residual = residual * gain.unwrap_or(1.0);
             if !ends && early.is_none_or(|(_, next)| residual > next) {
                 continue;
             }
-            let mut trial = gmres.solution();
+            let mut trial = if gain.is_some() { gmres.solution_ahead() } else { gmres.solution() };
             vector::update(&mut trial, problem.scale(), |step, scale| *step *= scale.recip());
             vector::add_scaled(&mut trial, Complex::ONE, x);
             checked = Checked::new(problem, &mut trial)?;
+            let ends = ends || checked.residual <= control.tol;
             if let Some((allowed, next)) = early.as_mut().filter(|_| checked.residual > control.tol)
             {
                 let error = problem.force_error(&trial, &checked.update, &checked.byproduct);

@@ -42,6 +42,9 @@ pub enum Goal {
     /// Once the force along the motion has at most this error, relative to its damping. That error is
     /// quadratic in the residual. The solve goes on to the tolerance if anything else is asked of it.
     Force(f64),
+    /// The same, and the gradient of that force is taken there too. Its error is about the root of the
+    /// force's, which serves a search that is still making long steps.
+    Slope(f64),
 }
 
 impl Goal {

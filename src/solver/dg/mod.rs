@@ -36,9 +36,6 @@ use crate::base::{Complex, Monitor, Result, ensure, memory};
 use crate::kinetic::{Drive, Model, PlanVector, PolarChoice, Traction, Velocity};
 use crate::mesh::grid::{Dimension, Grid};
 
-/// The factors of a shape serve another whose edges differ by less than this.
-const REUSE_WITHIN: f64 = 2e-3;
-
 pub struct Solved {
     operator: Arc<Operator>,
     /// On the faces of the whole medium.
@@ -63,13 +60,7 @@ pub fn solve(
     let previous = previous.filter(|old| {
         old.operator.problem.resembles(&problem) && old.operator.transport.order == order
     });
-    let inherited = previous.and_then(|old| old.operator.synthetic.get()).filter(|old| {
-        let (old, new) = (&old.mesh, problem.whole().grid.plan());
-        let close = |side: [usize; 2]| {
-            (old.normal(side) - new.normal(side)).norm() < REUSE_WITHIN * old.normal(side).norm()
-        };
-        old.cells().iter().flat_map(|cell| cell.sides()).all(close)
-    });
+    let inherited = previous.and_then(|old| old.operator.synthetic.get());
     drop_idle();
     let set_up = || -> Result<_> {
         let transport = transport(&problem, order, velocities, monitor)?;

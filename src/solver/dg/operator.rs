@@ -8,14 +8,14 @@ use super::sweep::{Laps, Source, Swept, step};
 use super::synthetic::{Corrector, Plan, Synthetic};
 use super::transport::Transport;
 use crate::base::text::significant;
-use crate::base::{Complex, Monitor, Result, ZERO, memory};
+use crate::base::{Complex, Error, Monitor, Result, ZERO, memory};
 use crate::kinetic::{Conditions, DENSITY, Drive, Law};
 use crate::linalg::vector;
 use crate::mesh::grid::Dimension;
 use crate::solver::cache::{Cache, drop_idle};
 use crate::solver::iteration::{self, Convergence, FixedPoint};
 use crate::solver::problem::Problem;
-use crate::solver::setup::{Control, Method};
+use crate::solver::setup::{Control, Goal, Method};
 use crate::solver::timings::Phase;
 
 /// Below this many mean free paths across the domain, the synthetic solve costs more than it saves.
@@ -26,6 +26,14 @@ pub const ITERATES: f64 = 40.0;
 
 /// Sweeps that find the relayed inflow from the moments, well enough for a start.
 const REFLECTIONS: usize = 2;
+
+/// The factors of a shape serve another whose distortion is below the first of these. In a search,
+/// whose solves are short, they are tried up to the second.
+const SAME_WITHIN: f64 = 2e-3;
+const TRIED_WITHIN: f64 = 0.4;
+
+/// Such a try ends once it has taken this many more iterations than the factors' own shape did.
+const PATIENCE: usize = 6;
 
 /// Everything that does not depend on the drive.
 pub struct Operator {
@@ -90,10 +98,40 @@ impl Operator {
         control: &Control,
         monitor: &dyn Monitor,
     ) -> Result<(Swept, Convergence)> {
+        let distorted =
+            |known: Arc<Synthetic>| (known.distortion(self.transport.grid().plan()), known);
+        match (self.synthetic.get().map(distorted), control.goal) {
+            (Some((..SAME_WITHIN, known)), _) => {
+                self.iterate(Some(known), drive, x, record, control, monitor)
+            }
+            (Some((..TRIED_WITHIN, known)), Goal::Slope(_)) => {
+                let most = known.first_iterations.get().map_or(0, |first| first + PATIENCE);
+                let max_iterations = control.max_iterations.min(most);
+                let brief = Control { max_iterations, keep_unconverged: false, ..*control };
+                match self.iterate(Some(known), drive, x, record.clone(), &brief, monitor) {
+                    Err(Error::NotConverged { .. }) => {
+                        self.iterate(None, drive, x, record, control, monitor)
+                    }
+                    outcome => outcome,
+                }
+            }
+            _ => self.iterate(None, drive, x, record, control, monitor),
+        }
+    }
+
+    /// Factorises the synthetic equations, unless they are given or would not help.
+    fn iterate(
+        &self,
+        mut synthetic: Option<Arc<Synthetic>>,
+        drive: &Drive,
+        x: &mut Vec<Complex>,
+        record: Convergence,
+        control: &Control,
+        monitor: &dyn Monitor,
+    ) -> Result<(Swept, Convergence)> {
         let (transport, timings) = (&self.transport, &self.problem.timings);
         let accelerates = control.method == Method::Gsis
             && transport.conditions.delta * transport.grid().domain.extent() > ACCELERATE_FROM;
-        let mut synthetic = self.synthetic.get();
         let plan = (accelerates && synthetic.is_none())
             .then(|| timings.time(Phase::Factorisation, || Plan::new(transport)));
         let plan = plan.transpose()?;
@@ -105,21 +143,20 @@ impl Operator {
             transport.rule.choice().count(),
         );
         let _memory = memory::reserve(bytes, &job, way_out, monitor)?;
-        if let Some(known) = &synthetic {
-            self.synthetic.hold(known.clone());
-        }
         if let Some(plan) = plan {
-            let factorise =
-                || timings.time(Phase::Factorisation, || plan.factorise(transport, monitor));
-            synthetic = Some(self.synthetic.get_or_build(factorise)?);
+            let factors = timings.time(Phase::Factorisation, || plan.factorise(transport, monitor));
+            synthetic = Some(Arc::new(factors?));
         }
-        let corrector = synthetic.map(|synthetic| Corrector::new(transport, synthetic));
+        synthetic.iter().for_each(|known| self.synthetic.hold(known.clone()));
+        let corrector = synthetic.clone().map(|synthetic| Corrector::new(transport, synthetic));
         let iteration =
             Iteration { operator: self, corrector, drive, scale: transport.scale(), monitor };
-        match control.method {
+        let (swept, convergence) = match control.method {
             Method::Gsis => iteration::krylov(&iteration, x, record, control, monitor),
             Method::Cis => iteration::plain(&iteration, x, control, monitor),
-        }
+        }?;
+        synthetic.inspect(|known| _ = known.first_iterations.set(convergence.history.len()));
+        Ok((swept, convergence))
     }
 }
 
