@@ -20,14 +20,17 @@ const POINTS: [(f64, f64, &str); 4] = [
     (1000.0, 1e-5, "complex(-0.02488747654, -0.0001836710685)"),
 ];
 
-/// Floating-point operations of the planar cell kernel at order 2 with real speeds, for
-/// one cell and velocity: gain 120, inflow and outflow 272, blocks 308, moments 144. What all
-/// speeds of a direction share is not counted.
-const SWEEP_FLOPS: f64 = 844.0;
+/// Floating-point operations of the sweep at order 2 with real speeds, for one triangle and
+/// velocity: gain 120, solution 382, inverses 54, moments 144. What all speeds of a direction share
+/// is not counted.
+const TRIANGLE_FLOPS: f64 = 700.0;
 
-/// The same for a prism, which is three slices of one part each: gain 132, floor and ceiling 56,
-/// inflow and outflow 136, blocks 154, moments 144.
-const PRISM_FLOPS: f64 = 3.0 * 622.0;
+/// Each cell of the annulus is a quadrilateral, and is swept as two triangles.
+const ANNULUS_FLOPS: f64 = 2.0 * TRIANGLE_FLOPS;
+
+/// A prism is three slices of one part each: gain 132, floor and ceiling 56, solution 191,
+/// inverses 54, moments 144.
+const PRISM_FLOPS: f64 = 3.0 * 577.0;
 
 fn setup(point: usize, options: &str) -> String {
     let (delta, strouhal, _) = POINTS[point];
@@ -94,6 +97,7 @@ fn share_of_peak(name: &str, code: &str, path: Option<&str>, flops: f64) {
     // The machine's pace drifts, so each rate is paired with a peak measured next to it.
     let mut pairs = [(); 5].map(|()| {
         let run = run(&["eval", code, "--threads", "1"], path);
+        // One sweep starts the iteration, and one checks its end.
         let work = run.get("cells") * run.get("velocities") * (run.get("iterations") + 2.0);
         (flops * work / run.get("sweeps") / 1e9, pulp::Arch::new().dispatch(Peak))
     });
@@ -113,9 +117,9 @@ fn kernel() {
     {
         let rule = format!("velocities: polar(#{{ speeds: {speeds}, directions: 32 }}), tol: 1e-6");
         let name = format!("{path}, {speeds} speeds");
-        share_of_peak(&name, &cylinder("", 0, &rule), Some(path), SWEEP_FLOPS);
+        share_of_peak(&name, &cylinder("", 0, &rule), Some(path), ANNULUS_FLOPS);
     }
-    share_of_peak("the default rule", &cylinder("", 0, "tol: 1e-6"), None, SWEEP_FLOPS);
+    share_of_peak("the default rule", &cylinder("", 0, "tol: 1e-6"), None, ANNULUS_FLOPS);
     share_of_peak("the default rule in space", &devices::swept_plate(), None, PRISM_FLOPS);
 }
 
@@ -136,7 +140,7 @@ fn growth() {
 
 fn design() {
     println!(
-        "| δ | force and gradient, in solves | cylinder optimisation, s | on the baseline | accelerometer optimisation, s |\n|--:|--:|--:|--:|--:|"
+        "| δ | force and gradient, in solves | cylinder optimisation | on the baseline | accelerometer optimisation, s |\n|--:|--:|--:|--:|--:|"
     );
     for (point, (delta, ..)) in POINTS.into_iter().enumerate().take(3) {
         let lattice =
@@ -151,18 +155,21 @@ fn design() {
                 let t = timestamp(); gradient(design, |shape| abs2(solve(shape, setup).force)); times[1] += t.elapsed;
             }
             #{ ratio: times[1] / times[0] }";
-        let optimise = "optimize(design, #{ objective: |shape| abs2(solve(shape, setup).force), max_evaluations: 30,
-            constraints: [|shape| mesh.body_area(\"inner\") - shape.body_area(\"inner\")] });";
+        let optimise = "let best = optimize(design, #{ objective: |shape| abs2(solve(shape, setup).force), max_evaluations: 30,
+            constraints: [|shape| mesh.body_area(\"inner\") - shape.body_area(\"inner\")] });
+            #{ reduction: 100 - 100 * sqrt(best.objective / best.history[0]) }";
+        let summary =
+            |run: Run| format!("{:.1} s, {:.1} % less", run.seconds, run.get("reduction"));
         let [ratio, cylinder] =
             [gradient, optimise].map(|code| eval(&format!("{start}{code}"), 2, 1));
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/accelerometer.rhai");
         let accelerometer =
             run(&["run", script, "--threads", "2", "--set", &format!("delta={delta}")], None);
         println!(
-            "| {delta} | {:.2} | {:.1} | {:.1} | {:.1} |",
+            "| {delta} | {:.2} | {} | {} | {:.1} |",
             ratio.get("ratio"),
-            cylinder.seconds,
-            on_baseline(&format!("{start}{optimise}"), 1).map_or(f64::NAN, |run| run.seconds),
+            summary(cylinder),
+            on_baseline(&format!("{start}{optimise}"), 1).map(summary).unwrap_or_default(),
             accelerometer.seconds
         );
     }
