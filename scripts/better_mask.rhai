@@ -27,7 +27,7 @@ let best = optimize(design, #{
     objective: |shape| -quality.call(shape),
     equalities: [|shape| shape.body_area("plate") - area],
     constraints: [constraints::min_width("plate", rules.width), constraints::min_gap("plate", ["plate", "frame"], rules.gap)],
-    max_evaluations: param("evaluations", 8),
+    max_evaluations: param("evaluations", 12),
 });
 
 let before = quality.call(design.remesh(2).mesh);

@@ -2,7 +2,7 @@
 
 use crate::{Folder, numbers};
 
-studies!(design_rules, optimality, masks, mask_gradients);
+studies!(design_rules, optimality, masks, mask_gradients, steps);
 
 #[test]
 fn the_names_of_rules_keep_working() {

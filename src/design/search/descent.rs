@@ -186,7 +186,9 @@ impl<'a, 'b> Descent<'a, 'b> {
         }
         self.cuts.clear();
         let Some((trial, found)) = refine(self.ledger, &origin, &programme, &mut solution)? else {
-            return Ok(proposal);
+            // Where the step that heeds the cuts is invalid, it is that one which must be shortened.
+            let x = if self.ledger.blocked { origin + solution.step } else { proposal.x };
+            return Ok(Proposal { x, ..proposal });
         };
         if self.radius <= self.ledger.search.precision() {
             self.cuts = found.into_iter().filter(|row| !row.is_equality).collect();
