@@ -96,10 +96,10 @@ fn tiles(triangle: &Triangle, rows: usize, pivots: usize) -> Vec<Tile> {
 #[inline(always)]
 fn narrow(columns: &[Column], half: usize) -> Tile {
     let mut tile = Tile::default();
-    for (target, column) in tile.iter_mut().zip(columns) {
+    for ([re, im], column) in tile.iter_mut().zip(columns) {
         for i in 0..TILE {
-            target[0][i] = column.re[half * TILE + i] as f32;
-            target[1][i] = column.im[half * TILE + i] as f32;
+            re[i] = column.re[half * TILE + i] as f32;
+            im[i] = column.im[half * TILE + i] as f32;
         }
     }
     tile
