@@ -32,6 +32,9 @@ const ANNULUS_FLOPS: f64 = 2.0 * TRIANGLE_FLOPS;
 /// inverses 54, moments 144.
 const PRISM_FLOPS: f64 = 3.0 * 577.0;
 
+/// Of each optimisation.
+const EVALUATIONS: usize = 30;
+
 fn setup(point: usize, options: &str) -> String {
     let (delta, strouhal, _) = POINTS[point];
     format!(
@@ -138,39 +141,71 @@ fn growth() {
     row(&format!("on 1 thread, {:.2} times as long", one.seconds / two.seconds), &one);
 }
 
+/// The cylinder's `mesh`, `design` and `setup`.
+fn cylinder_design(point: usize) -> String {
+    let lattice =
+        "#{ boundary: \"inner\", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 }";
+    format!(
+        "let mesh = annulus(); let design = ffd(mesh, {lattice}); let setup = {};",
+        setup(point, "")
+    )
+}
+
+fn optimisation(point: usize, evaluations: usize) -> String {
+    format!(
+        "{} let best = optimize(design, #{{ objective: |shape| abs2(solve(shape, setup).force), max_evaluations: {evaluations},
+            constraints: [|shape| mesh.body_area(\"inner\") - shape.body_area(\"inner\")] }});
+        #{{ reduction: 100 - 100 * sqrt(best.objective / best.history[0]) }}",
+        cylinder_design(point)
+    )
+}
+
+fn summary(run: &Run) -> String {
+    format!("{:.1} s, {:.2} % less", run.seconds, run.get("reduction"))
+}
+
 fn design() {
     println!(
-        "| δ | force and gradient, in solves | cylinder optimisation | on the baseline | accelerometer optimisation, s |\n|--:|--:|--:|--:|--:|"
+        "| δ | force and gradient, in solves | cylinder optimisation | accelerometer optimisation, s |\n|--:|--:|--:|--:|"
     );
     for (point, (delta, ..)) in POINTS.into_iter().enumerate().take(3) {
-        let lattice =
-            "#{ boundary: \"inner\", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 }";
-        let start = format!(
-            "let mesh = annulus(); let design = ffd(mesh, {lattice}); let setup = {};",
-            setup(point, "")
-        );
         let gradient = "let times = [0, 0];
             for k in 0..8 {
                 let t = timestamp(); solve(mesh, setup).force; times[0] += t.elapsed;
                 let t = timestamp(); gradient(design, |shape| abs2(solve(shape, setup).force)); times[1] += t.elapsed;
             }
             #{ ratio: times[1] / times[0] }";
-        let optimise = "let best = optimize(design, #{ objective: |shape| abs2(solve(shape, setup).force), max_evaluations: 30,
-            constraints: [|shape| mesh.body_area(\"inner\") - shape.body_area(\"inner\")] });
-            #{ reduction: 100 - 100 * sqrt(best.objective / best.history[0]) }";
-        let summary =
-            |run: Run| format!("{:.1} s, {:.1} % less", run.seconds, run.get("reduction"));
-        let [ratio, cylinder] =
-            [gradient, optimise].map(|code| eval(&format!("{start}{code}"), 2, 1));
+        let ratio = eval(&format!("{}{gradient}", cylinder_design(point)), 2, 1).get("ratio");
+        let cylinder = eval(&optimisation(point, EVALUATIONS), 2, 1);
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/scripts/accelerometer.rhai");
         let accelerometer =
             run(&["run", script, "--threads", "2", "--set", &format!("delta={delta}")], None);
         println!(
-            "| {delta} | {:.2} | {} | {} | {:.1} |",
-            ratio.get("ratio"),
-            summary(cylinder),
-            on_baseline(&format!("{start}{optimise}"), 1).map(summary).unwrap_or_default(),
+            "| {delta} | {ratio:.2} | {} | {:.1} |",
+            summary(&cylinder),
             accelerometer.seconds
+        );
+    }
+}
+
+/// The baseline's optimisations beside ours: with as many evaluations, and with the fewest that
+/// reduce the force as far.
+fn searches() {
+    println!("| δ | baseline | as many evaluations | the fewest |\n|--:|--:|--:|--:|");
+    for (point, (delta, ..)) in POINTS.into_iter().enumerate().take(3) {
+        let Some(baseline) = on_baseline(&optimisation(point, EVALUATIONS), 3) else {
+            return println!("set BASELINE to compare");
+        };
+        let ours = |evaluations, repeats| eval(&optimisation(point, evaluations), 2, repeats);
+        let whole = ours(EVALUATIONS, 3);
+        let counts: Vec<usize> = (1..EVALUATIONS).collect();
+        let too_few = |&count: &usize| ours(count, 1).get("reduction") < baseline.get("reduction");
+        let fewest = 1 + counts.partition_point(too_few);
+        println!(
+            "| {delta} | {} | {} | {fewest}: {} |",
+            summary(&baseline),
+            summary(&whole),
+            summary(&ours(fewest, 3))
         );
     }
 }
@@ -215,6 +250,7 @@ fn main() {
         ("kernel", kernel),
         ("growth", growth),
         ("design", design),
+        ("searches", searches),
         ("drawings", devices::drawings),
         ("curve", devices::curve),
         ("space", devices::space),
