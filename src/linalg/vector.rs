@@ -4,7 +4,7 @@ use std::iter::Sum;
 
 use rayon::prelude::*;
 
-use super::simd::{Kernel, Lanes, Simd};
+use super::simd::{Kernel, Lanes, Pack, Simd};
 use crate::base::Complex;
 
 const CHUNK: usize = 4096;

@@ -1,6 +1,6 @@
 use std::ops::{Add, Mul, Sub};
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Pack, Real};
 use crate::base::Complex;
 
 /// A vector of complex numbers.
@@ -10,7 +10,7 @@ pub struct ComplexLanes<V> {
     pub im: V,
 }
 
-impl<V: Lanes> ComplexLanes<V> {
+impl<V: Pack> ComplexLanes<V> {
     #[inline(always)]
     pub fn splat(kind: V, value: Complex) -> Self {
         Self { re: kind.splat(value.re), im: kind.splat(value.im) }
@@ -26,8 +26,8 @@ impl<V: Lanes> ComplexLanes<V> {
     pub fn load(kind: V, values: &[Complex]) -> Self {
         let mut vector = Self::zero(kind);
         for (lane, value) in values.iter().take(V::COUNT).enumerate() {
-            vector.re.lanes_mut()[lane] = value.re;
-            vector.im.lanes_mut()[lane] = value.im;
+            vector.re.lanes_mut()[lane] = Real::rounded(value.re);
+            vector.im.lanes_mut()[lane] = Real::rounded(value.im);
         }
         vector
     }
@@ -36,7 +36,7 @@ impl<V: Lanes> ComplexLanes<V> {
     #[inline(always)]
     pub fn store(self, values: &mut [Complex]) {
         for (lane, value) in values.iter_mut().take(V::COUNT).enumerate() {
-            *value = Complex::new(self.re.lanes()[lane], self.im.lanes()[lane]);
+            *value = Complex::new(self.re.lanes()[lane].into(), self.im.lanes()[lane].into());
         }
     }
 
@@ -98,6 +98,34 @@ impl<V: Lanes> ComplexLanes<V> {
         let scale = self.re.splat(numerator) / (self.re * self.re).plus_product(self.im, self.im);
         Self { re: self.re * scale, im: self.re.splat(0.0).minus_product(self.im, scale) }
     }
+}
+
+/// [`ComplexLanes`] with real and imaginary parts in turn, which is half way to the sum of its lanes.
+#[derive(Clone, Copy)]
+pub struct Interleaved<V>(pub [V; 2]);
+
+impl<V: Lanes> Interleaved<V> {
+    #[inline(always)]
+    pub fn parted(self) -> ComplexLanes<V> {
+        let [re, im] = self.0[0].interleave(self.0[1]);
+        ComplexLanes { re, im }
+    }
+}
+
+impl<V: Lanes> Add for Interleaved<V> {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self([self.0[0] + other.0[0], self.0[1] + other.0[1]])
+    }
+}
+
+impl<V: Lanes> ComplexLanes<V> {
+    #[inline(always)]
+    pub fn interleaved(self) -> Interleaved<V> {
+        Interleaved(self.re.interleave(self.im))
+    }
 
     /// The sum of the lanes of each of two vectors.
     #[inline(always)]
@@ -108,7 +136,7 @@ impl<V: Lanes> ComplexLanes<V> {
     }
 }
 
-impl<V: Lanes> Add for ComplexLanes<V> {
+impl<V: Pack> Add for ComplexLanes<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -117,7 +145,7 @@ impl<V: Lanes> Add for ComplexLanes<V> {
     }
 }
 
-impl<V: Lanes> Sub for ComplexLanes<V> {
+impl<V: Pack> Sub for ComplexLanes<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -126,7 +154,7 @@ impl<V: Lanes> Sub for ComplexLanes<V> {
     }
 }
 
-impl<V: Lanes> Mul for ComplexLanes<V> {
+impl<V: Pack> Mul for ComplexLanes<V> {
     type Output = Self;
 
     #[inline(always)]

@@ -1,7 +1,7 @@
-//! Vectors of `f64` lanes, with the instruction set chosen at run time.
+//! Vectors of real lanes, with the instruction set chosen at run time.
 //!
 //! Code that is generic over [`Lanes`] gets that instruction set only where it is inlined into
-//! [`Lanes::accelerate`], so kernels are `#[inline(always)]` and use plain loops.
+//! [`Pack::accelerate`], so kernels are `#[inline(always)]` and use plain loops.
 
 mod complex;
 mod lanes;
@@ -11,8 +11,8 @@ mod x86;
 
 use std::sync::LazyLock;
 
-pub use complex::ComplexLanes;
-pub use lanes::{Kernel, Lanes};
+pub use complex::{ComplexLanes, Interleaved};
+pub use lanes::{Kernel, Lanes, Pack, Real};
 use portable::Portable;
 
 use crate::base::{Result, bail};

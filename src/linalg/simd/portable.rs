@@ -1,41 +1,36 @@
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, Pack, Real};
 
 /// Plain arrays, which the compiler maps to SSE2 or Neon.
 #[derive(Clone, Copy)]
-pub struct Portable<const N: usize>(pub [f64; N]);
+pub struct Portable<T, const N: usize>(pub [T; N]);
 
 // The lanes are written out. With a loop in each operation, a kernel inlines thousands of loops, and
 // takes minutes to compile.
-macro_rules! portable {
-    ($count:literal: $($lane:literal)*) => {
-        portable!(Add add +, $count: $($lane)*);
-        portable!(Sub sub -, $count: $($lane)*);
-        portable!(Mul mul *, $count: $($lane)*);
-        portable!(Div div /, $count: $($lane)*);
+macro_rules! pack {
+    ($real:ident, $count:literal: $($lane:literal)*) => {
+        pack!(Add add +, $real, $count: $($lane)*);
+        pack!(Sub sub -, $real, $count: $($lane)*);
+        pack!(Mul mul *, $real, $count: $($lane)*);
+        pack!(Div div /, $real, $count: $($lane)*);
 
-        impl Lanes for Portable<$count> {
+        impl Pack for Portable<$real, $count> {
+            type Real = $real;
             const COUNT: usize = $count;
-            type Four = Portable<4>;
-
-            #[inline(always)]
-            fn four(self, values: [f64; 4]) -> Portable<4> {
-                Portable(values)
-            }
 
             #[inline(always)]
             fn splat(self, value: f64) -> Self {
-                Self([value; $count])
+                Self([$real::rounded(value); $count])
             }
 
             #[inline(always)]
-            fn lanes(&self) -> &[f64] {
+            fn lanes(&self) -> &[$real] {
                 &self.0
             }
 
             #[inline(always)]
-            fn lanes_mut(&mut self) -> &mut [f64] {
+            fn lanes_mut(&mut self) -> &mut [$real] {
                 &mut self.0
             }
 
@@ -49,24 +44,13 @@ macro_rules! portable {
                 self - a * b
             }
 
-            #[inline(always)]
-            fn positive_part(self) -> Self {
-                Self([$(if self.0[$lane] > 0.0 { self.0[$lane] } else { 0.0 }),*])
-            }
-
-            #[inline(always)]
-            fn sums([a, b, c, d]: [Self; 4]) -> Portable<4> {
-                let sum = |vector: Self| -0.0 $(+ vector.0[$lane])*;
-                Portable([sum(a), sum(b), sum(c), sum(d)])
-            }
-
             fn accelerate<R>(self, work: impl FnOnce() -> R) -> R {
                 work()
             }
         }
     };
-    ($name:ident $method:ident $operator:tt, $count:literal: $($lane:literal)*) => {
-        impl $name for Portable<$count> {
+    ($name:ident $method:ident $operator:tt, $real:ident, $count:literal: $($lane:literal)*) => {
+        impl $name for Portable<$real, $count> {
             type Output = Self;
 
             #[inline(always)]
@@ -76,5 +60,51 @@ macro_rules! portable {
         }
     };
 }
-portable!(2: 0 1);
-portable!(4: 0 1 2 3);
+
+macro_rules! lanes {
+    ($count:literal: $($lane:literal)*) => {
+        pack!(f64, $count: $($lane)*);
+
+        impl Lanes for Portable<f64, $count> {
+            type Four = Portable<f64, 4>;
+            type Single = Portable<f32, 4>;
+
+            #[inline(always)]
+            fn four(self, values: [f64; 4]) -> Self::Four {
+                Portable(values)
+            }
+
+            #[inline(always)]
+            fn single_zero(self) -> Self::Single {
+                Portable([0.0; 4])
+            }
+
+            #[inline(always)]
+            fn positive_part(self) -> Self {
+                Self([$(if self.0[$lane] > 0.0 { self.0[$lane] } else { 0.0 }),*])
+            }
+
+            #[inline(always)]
+            fn interleave(self, other: Self) -> [Self; 2] {
+                let both = [self.0, other.0];
+                [Self([$(both[$lane % 2][$lane & !1]),*]), Self([$(both[$lane % 2][$lane | 1]),*])]
+            }
+
+            #[inline(always)]
+            fn alternate_sums(self, other: Self) -> Self::Four {
+                let mut sums = [-0.0; 4];
+                $(sums[$lane % 2] += self.0[$lane]; sums[2 + $lane % 2] += other.0[$lane];)*
+                Portable(sums)
+            }
+
+            #[inline(always)]
+            fn sums([a, b, c, d]: [Self; 4]) -> Self::Four {
+                let sum = |vector: Self| -0.0 $(+ vector.0[$lane])*;
+                Portable([sum(a), sum(b), sum(c), sum(d)])
+            }
+        }
+    };
+}
+lanes!(2: 0 1);
+lanes!(4: 0 1 2 3);
+pack!(f32, 4: 0 1 2 3);

@@ -1,15 +1,17 @@
 //! AVX2 and AVX-512 vectors.
 
+use std::convert::identity;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::x86::{V3, V4};
-use pulp::{cast, f64x4};
+use pulp::{Simd, cast, f32x8, f64x4};
 
-use super::lanes::{Kernel, Lanes};
+use super::lanes::{Kernel, Lanes, Pack, Real};
 
-pub trait Extension: pulp::Simd {
-    /// A vector as four lanes with the same sum.
+pub trait Extension: Simd {
+    /// A vector as four lanes: the sum of its groups of four.
     fn fold(self, vector: Self::f64s) -> f64x4;
+    fn interleave(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2];
     fn avx2(self) -> V3;
 }
 
@@ -17,6 +19,12 @@ impl Extension for V3 {
     #[inline(always)]
     fn fold(self, vector: f64x4) -> f64x4 {
         vector
+    }
+
+    #[inline(always)]
+    fn interleave(self, a: f64x4, b: f64x4) -> [f64x4; 2] {
+        let (avx, a, b) = (self.avx, cast(a), cast(b));
+        cast([avx._mm256_unpacklo_pd(a, b), avx._mm256_unpackhi_pd(a, b)])
     }
 
     #[inline(always)]
@@ -33,6 +41,12 @@ impl Extension for V4 {
     }
 
     #[inline(always)]
+    fn interleave(self, a: Self::f64s, b: Self::f64s) -> [Self::f64s; 2] {
+        let (avx, a, b) = (self.avx512f, cast(a), cast(b));
+        [cast(avx._mm512_unpacklo_pd(a, b)), cast(avx._mm512_unpackhi_pd(a, b))]
+    }
+
+    #[inline(always)]
     fn avx2(self) -> V3 {
         *self
     }
@@ -46,23 +60,68 @@ pub fn run<S: Extension, K: Kernel>(simd: S, kernel: K) -> K::Output {
 #[repr(align(32))]
 pub struct Wide<S: Extension>(S, S::f64s);
 
-macro_rules! wide_operators {
-    ($($name:ident $method:ident $instruction:ident),*) => {$(
-        impl<S: Extension> $name for Wide<S> {
+/// Eight lanes with either extension, since that is the height of a matrix's strips.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+pub struct Single<S: Extension>(S, f32x8);
+
+macro_rules! pack {
+    ($pack:ident, $real:ident, $count:expr, $simd:expr,
+     $splat:ident $fused:ident $negated:ident, $($name:ident $method:ident $instruction:ident),*) => {
+        $(impl<S: Extension> $name for $pack<S> {
             type Output = Self;
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                Self(self.0, self.0.$instruction(self.1, other.1))
+                Self(self.0, $simd(self.0).$instruction(self.1, other.1))
+            }
+        })*
+
+        impl<S: Extension> Pack for $pack<S> {
+            type Real = $real;
+            const COUNT: usize = $count;
+            const REGISTERS: usize = S::REGISTER_COUNT;
+
+            #[inline(always)]
+            fn splat(self, value: f64) -> Self {
+                Self(self.0, $simd(self.0).$splat($real::rounded(value)))
+            }
+
+            #[inline(always)]
+            fn lanes(&self) -> &[$real] {
+                bytemuck::cast_slice(std::slice::from_ref(&self.1))
+            }
+
+            #[inline(always)]
+            fn lanes_mut(&mut self) -> &mut [$real] {
+                bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
+            }
+
+            #[inline(always)]
+            fn plus_product(self, a: Self, b: Self) -> Self {
+                Self(self.0, $simd(self.0).$fused(a.1, b.1, self.1))
+            }
+
+            #[inline(always)]
+            fn minus_product(self, a: Self, b: Self) -> Self {
+                Self(self.0, $simd(self.0).$negated(a.1, b.1, self.1))
+            }
+
+            #[inline(always)]
+            fn accelerate<R>(self, work: impl FnOnce() -> R) -> R {
+                Simd::vectorize(self.0, work)
             }
         }
-    )*};
+    };
 }
-wide_operators!(Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+pack!(Wide, f64, S::F64_LANES, identity, splat_f64s mul_add_f64s negate_mul_add_f64s,
+    Add add add_f64s, Sub sub sub_f64s, Mul mul mul_f64s, Div div div_f64s);
+pack!(Single, f32, 8, S::avx2, splat_f32s mul_add_f32s negate_mul_add_f32s,
+    Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
 
 impl<S: Extension> Lanes for Wide<S> {
-    const COUNT: usize = S::F64_LANES;
     type Four = Wide<V3>;
+    type Single = Single<S>;
 
     #[inline(always)]
     fn four(self, values: [f64; 4]) -> Wide<V3> {
@@ -70,28 +129,8 @@ impl<S: Extension> Lanes for Wide<S> {
     }
 
     #[inline(always)]
-    fn splat(self, value: f64) -> Self {
-        Self(self.0, self.0.splat_f64s(value))
-    }
-
-    #[inline(always)]
-    fn lanes(&self) -> &[f64] {
-        bytemuck::cast_slice(std::slice::from_ref(&self.1))
-    }
-
-    #[inline(always)]
-    fn lanes_mut(&mut self) -> &mut [f64] {
-        bytemuck::cast_slice_mut(std::slice::from_mut(&mut self.1))
-    }
-
-    #[inline(always)]
-    fn plus_product(self, a: Self, b: Self) -> Self {
-        Self(self.0, self.0.mul_add_f64s(a.1, b.1, self.1))
-    }
-
-    #[inline(always)]
-    fn minus_product(self, a: Self, b: Self) -> Self {
-        Self(self.0, self.0.negate_mul_add_f64s(a.1, b.1, self.1))
+    fn single_zero(self) -> Single<S> {
+        Single(self.0, cast([0.0f32; 8]))
     }
 
     #[inline(always)]
@@ -99,18 +138,23 @@ impl<S: Extension> Lanes for Wide<S> {
         Self(self.0, self.0.max_f64s(self.1, self.0.splat_f64s(0.0)))
     }
 
-    /// A transposing reduction: seven instructions for four sums.
     #[inline(always)]
-    fn sums([a, b, c, d]: [Self; 4]) -> Wide<V3> {
-        let (simd, avx) = (a.0, a.0.avx2().avx);
-        let ab = avx._mm256_hadd_pd(cast(simd.fold(a.1)), cast(simd.fold(b.1)));
-        let cd = avx._mm256_hadd_pd(cast(simd.fold(c.1)), cast(simd.fold(d.1)));
-        let crossed = avx._mm256_permute2f128_pd::<0x21>(ab, cd);
-        Wide(simd.avx2(), cast(avx._mm256_add_pd(crossed, avx._mm256_blend_pd::<0b1100>(ab, cd))))
+    fn interleave(self, other: Self) -> [Self; 2] {
+        let [even, odd] = self.0.interleave(self.1, other.1);
+        [Self(self.0, even), Self(self.0, odd)]
     }
 
     #[inline(always)]
-    fn accelerate<R>(self, work: impl FnOnce() -> R) -> R {
-        pulp::Simd::vectorize(self.0, work)
+    fn alternate_sums(self, other: Self) -> Wide<V3> {
+        let (simd, avx) = (self.0, self.0.avx2().avx);
+        let (a, b) = (cast(simd.fold(self.1)), cast(simd.fold(other.1)));
+        let crossed = avx._mm256_permute2f128_pd::<0x21>(a, b);
+        Wide(simd.avx2(), cast(avx._mm256_add_pd(crossed, avx._mm256_blend_pd::<0b1100>(a, b))))
+    }
+
+    #[inline(always)]
+    fn sums([a, b, c, d]: [Self; 4]) -> Wide<V3> {
+        let (ab, cd) = (a.interleave(b), c.interleave(d));
+        (ab[0] + ab[1]).alternate_sums(cd[0] + cd[1])
     }
 }

@@ -14,6 +14,14 @@ pub struct Step {
     pub slots: [u32; 3],
 }
 
+impl Step {
+    /// True of every triangle on the plan's boundary.
+    #[inline(always)]
+    pub fn has_scratch(&self) -> bool {
+        (self.slots[0] == 0) | (self.slots[1] == 1) | (self.slots[2] == 2)
+    }
+}
+
 pub struct Schedule {
     pub steps: Vec<Step>,
     pub slots: usize,

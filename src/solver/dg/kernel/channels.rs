@@ -4,24 +4,25 @@
 //! direction, the x and y components of a vector act as one *channel*. A *strand* is one part of
 //! the distribution for one vector of nodes.
 
-use super::passage::{Coefficients, Passage};
+use std::ops::Range;
+
+use super::passage::{Coefficients, Passage, Solved};
 use super::six::Six;
 use super::speeds::per_node;
-use crate::base::ZERO;
+use crate::base::{Complex, ZERO};
 use crate::kinetic::{Model, Node, PolarRule};
-use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
+use crate::linalg::simd::{ComplexLanes, Interleaved, Lanes, unroll};
 use crate::mesh::Vector;
 use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices};
-
-/// (index, factor), for the factors that are not zero.
-type Factors<V> = Vec<(usize, ComplexLanes<V>)>;
 
 struct Channel<V> {
     /// Its moment, or the first of its two.
     moment: usize,
     axis: Option<usize>,
-    /// w eₘ, by strand.
-    test: Factors<V>,
+    /// The first of the [`Solved`] strands in which its function is not zero.
+    first: usize,
+    /// w eₘ for the strands from there: the real parts, and the imaginary ones if there are any.
+    test: [Vec<Interleaved<V>>; 2],
 }
 
 impl<V> Channel<V> {
@@ -36,142 +37,167 @@ impl<V> Channel<V> {
     }
 }
 
+/// δ κ eₘ / s in one strand, for the channels from `first` on.
+pub struct Gain<V> {
+    first: usize,
+    factors: Vec<ComplexLanes<V>>,
+    is_real: bool,
+}
+
+impl<V: Lanes> Gain<V> {
+    /// Adds the gain term, given the channels of one slice.
+    #[inline(always)]
+    pub fn add(&self, kind: V, along: &[Six<V>], sum: &mut Coefficients<V>) {
+        let terms = self.factors.iter().zip(&along[self.first..]);
+        if self.is_real {
+            for (factor, row) in terms {
+                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, ComplexLanes::splat(kind, row.get(a))));
+            }
+            return;
+        }
+        // One part of each value at a time, or the sums would not stay in the registers.
+        for (&factor, row) in terms.clone() {
+            unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(kind.splat(row.get(a).re), factor));
+        }
+        for (factor, row) in terms {
+            unroll!(for a in 0..BASIS => {
+                let value = kind.splat(row.get(a).im);
+                sum[a].re = sum[a].re.minus_product(value, factor.im);
+                sum[a].im = sum[a].im.plus_product(value, factor.re);
+            });
+        }
+    }
+}
+
 pub struct Channels<V> {
+    /// Ordered so that those of each part stand together.
     channels: Vec<Channel<V>>,
-    /// For each strand: δ κ eₘ / s, by channel.
-    gains: Vec<Factors<V>>,
+    /// By vector of nodes, and then by part.
+    pub gains: Vec<Gain<V>>,
     carried: usize,
-    /// Whether the factors are complex.
-    is_turned: bool,
+}
+
+/// From the first to the last of `0..count` that `holds` for.
+fn span(count: usize, holds: impl Fn(usize) -> bool) -> Range<usize> {
+    let mut found = (0..count).filter(|&k| holds(k));
+    found.next().map_or(0..0, |first| first..found.next_back().unwrap_or(first) + 1)
 }
 
 impl<V: Lanes> Channels<V> {
     pub fn new(zero: V, model: &Model, rule: &PolarRule, delta: f64) -> Self {
-        let groups = || rule.nodes.chunks(V::COUNT);
-        let (mut channels, mut gains) = (vec![], vec![vec![]; groups().len() * model.parts]);
-        let carried = model.moments[..model.carried].iter().enumerate();
-        for (index, moment) in carried.filter(|(_, moment)| moment.kind.axis() != Some(1)) {
-            let mut test = vec![];
-            for (strand, gains) in gains.iter_mut().enumerate() {
-                let nodes = groups().nth(strand / model.parts).unwrap_or_default();
-                let function = |node: &Node| {
-                    model.function(index, node.velocity(Vector::new(1.0, 0.0, 1.0)))
-                        [strand % model.parts]
+        let (groups, is_real) = (rule.nodes.chunks(V::COUNT), rule.turn() == 0.0);
+        let function = |moment: usize, part: usize, node: &Node| {
+            model.function(moment, node.velocity(Vector::new(1.0, 0.0, 1.0)))[part]
+        };
+        let parts = |moment: usize| {
+            span(model.parts, |part| {
+                rule.nodes.iter().any(|node| function(moment, part, node) != ZERO)
+            })
+        };
+        let axis = |moment: usize| model.moments[moment].kind.axis();
+        let leading = (0..model.carried).filter(|&moment| axis(moment) != Some(1));
+        let mut moments: Vec<_> = leading.map(|moment| (moment, parts(moment))).collect();
+        moments.sort_by_key(|(_, parts)| (parts.start, parts.end));
+
+        let channel = |&(moment, ref parts): &(usize, Range<usize>)| {
+            let test = |component: fn(Complex) -> f64| {
+                let strands =
+                    parts.clone().flat_map(|part| groups.clone().map(move |nodes| (part, nodes)));
+                let twice = |part, node: &Node| {
+                    Complex::new(1.0, 1.0) * component(function(moment, part, node) * node.weight)
                 };
-                if nodes.iter().any(|node| function(node) != ZERO) {
-                    test.push((strand, per_node(zero, nodes, |node| function(node) * node.weight)));
-                    let gain = |node: &Node| function(node) * (delta * moment.gain) / node.speed;
-                    gains.push((channels.len(), per_node(zero, nodes, gain)));
-                }
+                strands
+                    .map(|(part, nodes)| {
+                        per_node(zero, nodes, |node| twice(part, node)).interleaved()
+                    })
+                    .collect()
+            };
+            let test =
+                [test(|factor| factor.re), if is_real { vec![] } else { test(|factor| factor.im) }];
+            Channel { moment, axis: axis(moment), first: parts.start * groups.len(), test }
+        };
+        let gain = |nodes: &[Node], part: usize| {
+            let channels = span(moments.len(), |channel| moments[channel].1.contains(&part));
+            let factor = |&(moment, _): &(usize, _)| {
+                let gain = delta * model.moments[moment].gain;
+                per_node(zero, nodes, |node| function(moment, part, node) * gain / node.speed)
+            };
+            Gain {
+                first: channels.start,
+                factors: moments[channels].iter().map(factor).collect(),
+                is_real,
             }
-            channels.push(Channel { moment: index, axis: moment.kind.axis(), test });
+        };
+        let gains =
+            groups.clone().flat_map(|nodes| (0..model.parts).map(move |part| gain(nodes, part)));
+        Self {
+            channels: moments.iter().map(channel).collect(),
+            gains: gains.collect(),
+            carried: model.carried,
         }
-        Self { channels, gains, carried: model.carried, is_turned: rule.turn() != 0.0 }
     }
 
+    #[inline(always)]
     pub fn count(&self) -> usize {
         self.channels.len()
     }
 
-    /// A cell's moments along `direction`, by channel and slice, in the passage's frame and times
+    /// A cell's moments along `direction`, by slice and channel, in the passage's frame and times
     /// its transit.
     #[inline(always)]
-    pub fn project(
+    pub fn project<const SLICES: usize>(
         &self,
         kind: V,
         moments: &[Row],
         (direction, slices): (Vector, &Slices),
         passage: &Passage,
-        along: &mut [[Six<V>; LEVELS]],
+        along: &mut [Six<V>],
     ) {
         let turn = passage.inward();
-        for (channel, along) in self.channels.iter().zip(along) {
+        for (index, channel) in self.channels.iter().enumerate() {
             let (first, second) = channel.weights(direction, passage.transit);
-            macro_rules! level {
-                ($level:expr) => {{
-                    let rows = &moments[$level * self.carried + channel.moment..];
-                    match second {
-                        None => turn.of_rows(kind, [(first, &rows[0])]),
-                        Some(second) => turn.of_rows(kind, [(first, &rows[0]), (second, &rows[1])]),
-                    }
-                }};
+            let mut levels = [Six::zero(kind); LEVELS];
+            unroll!(for m in ..3 => if m < SLICES {
+                let row = m * self.carried + channel.moment;
+                let mut sum = Six::load(kind, &moments[row]).scale(first);
+                if let Some(second) = second {
+                    sum = sum.plus_scaled(second, Six::load(kind, &moments[row + 1]));
+                }
+                levels[m] = turn.of(kind, sum);
+            });
+            if SLICES > 1 {
+                levels = Six::into_slices(kind, &slices.to_slices, levels);
             }
-            if moments.len() == self.carried {
-                along[0] = level!(0);
-            } else {
-                let mut levels = [Six::zero(kind); LEVELS];
-                unroll!(for m in ..3 => levels[m] = level!(m));
-                *along = Six::into_slices(kind, &slices.to_slices, levels);
-            }
+            unroll!(for k in ..3 => if k < SLICES { along[k * self.count() + index] = levels[k] });
         }
     }
 
-    /// The gain term of one strand in one slice.
+    /// Adds the moments of a cell's distribution, which is given by slice.
     #[inline(always)]
-    pub fn gain(
+    pub fn tally<const SLICES: usize>(
         &self,
         kind: V,
-        along: &[[Six<V>; LEVELS]],
-        slice: usize,
-        strand: usize,
-    ) -> Coefficients<V> {
-        let mut sum = [ComplexLanes::zero(kind); BASIS];
-        for &(channel, factor) in &self.gains[strand] {
-            let row = &along[channel][slice];
-            if self.is_turned {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, ComplexLanes::splat(kind, row.get(a))));
-            } else {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, ComplexLanes::splat(kind, row.get(a))));
-            }
-        }
-        sum
-    }
-
-    #[inline(always)]
-    fn test(&self, kind: V, channel: &Channel<V>, strands: &[Coefficients<V>]) -> Coefficients<V> {
-        let mut sum = [ComplexLanes::zero(kind); BASIS];
-        for &(strand, factor) in &channel.test {
-            let h = &strands[strand];
-            if self.is_turned {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, h[a]));
-            } else {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, h[a]));
-            }
-        }
-        sum
-    }
-
-    /// Adds the moments of a cell's distribution, which is given by slice and strand.
-    #[inline(always)]
-    pub fn tally(
-        &self,
-        kind: V,
-        h: &[Coefficients<V>],
+        h: &[Solved<V>],
         (direction, share, slices): (Vector, f64, &Slices),
         passage: &Passage,
         moments: &mut [Row],
     ) {
-        let (turn, strands) = (passage.back(), self.gains.len());
         for channel in &self.channels {
+            let (turn, mut sums) = (passage.back(), [Six::zero(kind); LEVELS]);
+            unroll!(for k in ..3 => if k < SLICES {
+                sums[k] = turn.of(kind, Six::tested(kind, &channel.test, &h[k * self.gains.len() + channel.first..]));
+            });
+            if SLICES > 1 {
+                sums = Six::into_levels(kind, &slices.to_levels, sums);
+            }
             let (first, second) = channel.weights(direction, share);
-            macro_rules! add {
-                ($level:expr, $sum:expr) => {{
-                    let (rows, sum) =
-                        (&mut moments[$level * self.carried + channel.moment..], $sum);
-                    Six::load(kind, &rows[0]).plus_scaled(first, sum).store(&mut rows[0]);
-                    if let Some(second) = second {
-                        Six::load(kind, &rows[1]).plus_scaled(second, sum).store(&mut rows[1]);
-                    }
-                }};
-            }
-            if h.len() == strands {
-                add!(0, turn.of_sums(&self.test(kind, channel, h)));
-            } else {
-                let mut sliced = [Six::zero(kind); LEVELS];
-                unroll!(for k in ..3 => sliced[k] = turn.of_sums(&self.test(kind, channel, &h[k * strands..])));
-                let levels = Six::into_levels(kind, &slices.to_levels, sliced);
-                unroll!(for m in ..3 => add!(m, levels[m]));
-            }
+            unroll!(for m in ..3 => if m < SLICES {
+                let row = m * self.carried + channel.moment;
+                Six::load(kind, &moments[row]).plus_scaled(first, sums[m]).store(&mut moments[row]);
+                if let Some(second) = second {
+                    Six::load(kind, &moments[row + 1]).plus_scaled(second, sums[m]).store(&mut moments[row + 1]);
+                }
+            });
         }
     }
 }

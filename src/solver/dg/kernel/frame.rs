@@ -28,6 +28,13 @@ pub const MODE: [usize; BASIS] = [0, 0, 0, 1, 1, 2];
 pub const SINGLES: [usize; 2] = [0, 5];
 pub const PAIRS: [usize; 2] = [1, 3];
 
+/// Numbers the eleven pairs of functions whose modes differ.
+#[inline(always)]
+pub fn coupling(a: usize, b: usize) -> usize {
+    let (low, high) = (a.min(b), a.max(b));
+    3 * (high - 3) + low
+}
+
 /// For the directions that enter through the lone side, or for those that leave through it.
 pub struct Frame {
     /// From a cell's coefficients, and back to them, for each side that may be the lone one.
@@ -35,8 +42,9 @@ pub struct Frame {
     pub back: [Turn; 3],
     /// T's eigenvalue at each of [`SINGLES`] and [`PAIRS`].
     pub rates: [Complex; BASIS],
-    /// T off its blocks. Between modes of unlike parity, the difference of the shares multiplies it.
-    pub couplings: [[f64; BASIS]; BASIS],
+    /// T off its blocks, placed by [`coupling`]: between modes of like parity, and between the others,
+    /// where the difference of the shares multiplies it.
+    pub couplings: [[[f64; 4]; 3]; 2],
     /// By mode on side 1: the outflow of each function, or what the inflow adds to it.
     pub side: [[f64; BASIS]; EDGE_MODES],
 }
@@ -83,11 +91,19 @@ impl Frame {
             rate if PAIRS.contains(&a) => Complex::new(rate, upwind[(a + 1, a)]),
             rate => rate.into(),
         };
+        let mut couplings = [[[0.0; 4]; 3]; 2];
+        for (a, b) in (0..BASIS).flat_map(|a| (0..BASIS).map(move |b| (a, b))) {
+            if MODE[a] < MODE[b] {
+                // One of the two is zero.
+                couplings[(MODE[a] + MODE[b]) % 2].as_flattened_mut()[coupling(a, b)] =
+                    upwind[(a, b)] + upwind[(b, a)];
+            }
+        }
         Self {
             into: turns.map(|turn| Turn::new(left * turn)),
             back: turns.map(|turn| Turn::new(turn.transpose() * right)),
             rates: from_fn(rate),
-            couplings: from_fn(|a| from_fn(|b| upwind[(a, b)])),
+            couplings,
             side: from_fn(|j| from_fn(|a| side[(j, a)])),
         }
     }

@@ -1,10 +1,13 @@
 //! A function on the triangle in three vectors, for the work that all nodes of the rule share.
 
+use std::array::from_fn;
+use std::hint::black_box;
+
 use nalgebra::Matrix6;
 
-use super::passage::Coefficients;
+use super::passage::{Coefficients, Solved};
 use crate::base::Complex;
-use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
+use crate::linalg::simd::{ComplexLanes, Interleaved, Lanes, Pack, unroll};
 use crate::solver::dg::element::{BASIS, Row};
 
 /// Each vector holds two coefficients, as (re, im, re, im).
@@ -18,56 +21,47 @@ impl<V: Lanes> Clone for Six<V> {
 
 impl<V: Lanes> Copy for Six<V> {}
 
-/// A change of basis, by column and then by vector of rows.
+/// A change of basis, in squares of two by two: by pair of columns, then the square's diagonal or
+/// the other one, then by pair of rows.
 #[repr(align(32))]
-pub struct Turn([[[f64; 4]; 3]; BASIS]);
+pub struct Turn([[[[f64; 4]; 3]; 2]; 3]);
 
 impl Turn {
     pub fn new(matrix: Matrix6<f64>) -> Self {
-        let rows = |q: usize, b: usize| [0, 0, 1, 1].map(|k| matrix[(2 * q + k, b)]);
-        Self(std::array::from_fn(|b| [0, 1, 2].map(|q| rows(q, b))))
+        let diagonal = |p: usize, crossed: usize, q: usize| {
+            [0, 0, 1, 1].map(|k| matrix[(2 * q + k, 2 * p + (k ^ crossed))])
+        };
+        Self(from_fn(|p| from_fn(|crossed| from_fn(|q| diagonal(p, crossed, q)))))
     }
 
     #[inline(always)]
     pub fn of_lanes<V: Lanes>(&self, h: &Coefficients<V>) -> Coefficients<V> {
         let (kind, mut turned) = (h[0].re, [ComplexLanes::zero(h[0].re); BASIS]);
-        for (column, &h) in self.0.iter().zip(h) {
+        for (b, &h) in h.iter().enumerate() {
             unroll!(for a in 0..BASIS => {
-                turned[a] = turned[a].plus_scaled(kind.splat(column[a / 2][a % 2 * 2]), h);
+                let entry = self.0[b / 2][(a + b) % 2][a / 2][a % 2 * 2];
+                turned[a] = turned[a].plus_scaled(kind.splat(entry), h);
             });
         }
         turned
     }
 
-    /// Of the sum of the lanes of each coefficient.
     #[inline(always)]
-    pub fn of_sums<V: Lanes>(&self, h: &Coefficients<V>) -> Six<V> {
-        let mut turned = Six::zero(h[0].re);
-        unroll!(for b in 0..BASIS => {
-            self.add_column(h[0].re, b, V::sums([h[b].re, h[b].im, h[b].re, h[b].im]), &mut turned);
+    pub fn of<V: Lanes>(&self, kind: V, six: Six<V>) -> Six<V> {
+        // Kept in registers from one call to the next, the entries would only be spilled.
+        let (Self(squares), mut turned) = (black_box(self), six);
+        unroll!(for p in ..3 => {
+            let (x, [diagonal, other]) = (six.0[p].lanes(), &squares[p]);
+            let swapped = kind.four([x[2], x[3], x[0], x[1]]);
+            unroll!(for q in ..3 => {
+                let sum = match p {
+                    0 => kind.four(diagonal[q]) * six.0[p],
+                    _ => turned.0[q].plus_product(kind.four(diagonal[q]), six.0[p]),
+                };
+                turned.0[q] = sum.plus_product(kind.four(other[q]), swapped);
+            });
         });
         turned
-    }
-
-    /// Of the sum of some rows, each times its factor.
-    #[inline(always)]
-    pub fn of_rows<V: Lanes, const N: usize>(&self, kind: V, rows: [(f64, &Row); N]) -> Six<V> {
-        let mut turned = Six::zero(kind);
-        unroll!(for b in 0..BASIS => {
-            let mut sum = kind.four([0.0; 4]);
-            for (factor, row) in rows {
-                let twice = kind.four([row[b].re, row[b].im, row[b].re, row[b].im]);
-                sum = sum.plus_product(sum.splat(factor), twice);
-            }
-            self.add_column(kind, b, sum, &mut turned);
-        });
-        turned
-    }
-
-    /// `twice` holds the column's coefficient two times.
-    #[inline(always)]
-    fn add_column<V: Lanes>(&self, kind: V, column: usize, twice: V::Four, sum: &mut Six<V>) {
-        unroll!(for q in ..3 => sum.0[q] = sum.0[q].plus_product(kind.four(self.0[column][q]), twice));
     }
 }
 
@@ -87,6 +81,35 @@ impl<V: Lanes> Six<V> {
         six
     }
 
+    /// Σ factor · h over the lanes of some strands. The factors' real and imaginary parts are given
+    /// apart, each in both places; without the second, they are real.
+    #[inline(always)]
+    pub fn tested(kind: V, [re, im]: &[Vec<Interleaved<V>>; 2], strands: &[Solved<V>]) -> Self {
+        let mut sums = [kind.splat(0.0); BASIS];
+        if im.is_empty() {
+            for (re, h) in re.iter().zip(strands) {
+                unroll!(for k in 0..2 => unroll!(for a in 0..BASIS => sums[a] = sums[a].plus_product(re.0[k], h[a].0[k])));
+            }
+            return Self::summed(sums);
+        }
+        let mut turned = sums;
+        for ((re, im), h) in re.iter().zip(im).zip(strands) {
+            for k in 0..2 {
+                let (re, im) = (re.0[k], im.0[k]);
+                unroll!(for a in 0..BASIS => {
+                    sums[a] = sums[a].plus_product(re, h[a].0[k]);
+                    turned[a] = turned[a].plus_product(im, h[a].0[k]);
+                });
+            }
+        }
+        Self::summed(sums).plus_scaled(1.0, Self::summed(turned).quarter_turned(kind))
+    }
+
+    #[inline(always)]
+    fn summed([a, b, c, d, e, f]: [V; BASIS]) -> Self {
+        Self([a.alternate_sums(b), c.alternate_sums(d), e.alternate_sums(f)])
+    }
+
     #[inline(always)]
     pub fn get(&self, a: usize) -> Complex {
         let lanes = self.0[a / 2].lanes();
@@ -99,7 +122,7 @@ impl<V: Lanes> Six<V> {
     }
 
     #[inline(always)]
-    fn scale(mut self, factor: f64) -> Self {
+    pub fn scale(mut self, factor: f64) -> Self {
         unroll!(for q in ..3 => self.0[q] = self.0[q] * self.0[q].splat(factor));
         self
     }

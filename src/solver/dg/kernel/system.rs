@@ -3,10 +3,10 @@
 //! The equation is divided by the flux through the lone side, so z = rate · |K| / (s |n·N₀|) and T is
 //! real. No step waits long for another, which matters more here than the count of operations.
 
-use super::frame::{Frame, MODE, PAIRS, SINGLES};
+use super::frame::{Frame, MODE, PAIRS, SINGLES, coupling};
 use super::passage::{Coefficients, Passage};
 use crate::kinetic::EDGE_MODES;
-use crate::linalg::simd::{ComplexLanes, Lanes, unroll};
+use crate::linalg::simd::{ComplexLanes, Lanes, Pack, unroll};
 use crate::solver::dg::element::BASIS;
 
 /// Modes along a side, in the sense of the cell that the molecules come from.
@@ -16,7 +16,7 @@ pub type Trace<V> = [ComplexLanes<V>; EDGE_MODES];
 pub struct System<'a, const EXITS: bool> {
     frame: &'a Frame,
     shares: [f64; 2],
-    couplings: [[f64; BASIS]; BASIS],
+    couplings: [[f64; 4]; 3],
 }
 
 /// 1 / (z + λ) for each eigenvalue; half of that for those of a pair.
@@ -24,12 +24,12 @@ pub struct Inverses<V>(Coefficients<V>);
 
 impl<'a, const EXITS: bool> System<'a, EXITS> {
     #[inline(always)]
-    pub fn new(&Passage { frame, shares, .. }: &Passage<'a>) -> Self {
-        let mut couplings = [[0.0; BASIS]; BASIS];
-        unroll!(for a in 0..BASIS => unroll!(for b in 0..BASIS => if Self::drives(b, a) {
-            let is_odd = (MODE[a] + MODE[b]) % 2 == 1;
-            couplings[a][b] = frame.couplings[a][b] * if is_odd { shares[0] - shares[1] } else { 1.0 };
-        }));
+    pub fn new<V: Lanes>(kind: V, &Passage { frame, shares, .. }: &Passage<'a>) -> Self {
+        let ([even, odd], mut couplings) = (&frame.couplings, [[0.0; 4]; 3]);
+        let skew = kind.four([shares[0] - shares[1]; 4]);
+        unroll!(for q in ..3 => {
+            couplings[q].copy_from_slice(kind.four(even[q]).plus_product(skew, kind.four(odd[q])).lanes());
+        });
         Self { frame, shares, couplings }
     }
 
@@ -94,7 +94,7 @@ impl<'a, const EXITS: bool> System<'a, EXITS> {
             }
         });
         unroll!(for b in 0..BASIS => unroll!(for a in 0..BASIS => if MODE[b] == mode && Self::drives(b, a) {
-            h[a] = h[a].minus_scaled(h[a].re.splat(self.couplings[a][b]), h[b]);
+            h[a] = h[a].minus_scaled(h[a].re.splat(self.couplings.as_flattened()[coupling(a, b)]), h[b]);
         }));
     }
 

@@ -1,6 +1,7 @@
 //! One direction through the cells that stand on one triangle. In the plane that is one cell.
 
 use std::hint::black_box;
+use std::ops::Range;
 
 use crate::kinetic::EDGE_MODES;
 use crate::kinetic::modes::REVERSAL;
@@ -10,10 +11,11 @@ use crate::mesh::{Across, Vector};
 use crate::solver::dg::element::{BASIS, LEVELS, Row, Slices};
 use crate::solver::dg::kernel::channels::Channels;
 use crate::solver::dg::kernel::frame::Frame;
-use crate::solver::dg::kernel::passage::{Coefficients, Passage};
+use crate::solver::dg::kernel::passage::{Coefficients, Passage, Solved};
 use crate::solver::dg::kernel::six::Six;
 use crate::solver::dg::kernel::speeds::Speeds;
 use crate::solver::dg::kernel::system::{System, Trace};
+use crate::solver::dg::schedule::Step;
 use crate::solver::dg::transport::Transport;
 
 /// What a sweep yields, besides the outflow.
@@ -31,16 +33,16 @@ pub struct Workspace<V: Lanes> {
     pub traces: Vec<Trace<V>>,
     /// By the modes of all boundary faces, then by strand: the inflow, or after the sweep the outflow.
     pub boundary: Vec<ComplexLanes<V>>,
-    /// The present cell, by slice and strand.
-    pub cell: Vec<Coefficients<V>>,
+    /// The present cell, by slice.
+    pub cell: Vec<Solved<V>>,
     /// What enters it from the cell before, by strand.
     pub entering: Vec<Coefficients<V>>,
-    /// Its moments along the direction.
-    pub along: Vec<[Six<V>; LEVELS]>,
+    /// Its moments along the direction, by slice and channel.
+    pub along: Vec<Six<V>>,
 }
 
-/// What stays the same throughout a sweep.
-pub struct Course<'a, V> {
+/// What stays the same throughout a sweep, through cells of so many slices.
+pub struct Course<'a, V, const SLICES: usize> {
     pub transport: &'a Transport,
     pub frames: &'a [Frame; 2],
     pub zero: V,
@@ -51,80 +53,111 @@ pub struct Course<'a, V> {
     pub share: f64,
     pub from: &'a [Row],
     pub layers: usize,
+    /// Where each strand is among the [`Solved`] ones of a slice.
+    pub places: &'a [usize],
 }
 
-impl<V: Lanes> Course<'_, V> {
+impl<V: Lanes, const SLICES: usize> Course<'_, V, SLICES> {
+    /// The cells that stand on a triangle.
+    #[inline(always)]
+    pub fn cells(&self, triangle: usize) -> Range<usize> {
+        match SLICES {
+            1 => triangle..triangle + 1,
+            _ => self.transport.grid().footprints[triangle].cells.clone(),
+        }
+    }
+
     /// The cell of a column that the direction reaches after `step` others.
     #[inline(always)]
     pub fn cell_at(&self, triangle: usize, step: usize) -> usize {
-        let cells = &self.transport.grid().footprints[triangle].cells;
-        if self.direction.z < 0.0 { cells.end.saturating_sub(1 + step) } else { cells.start + step }
+        let (cells, falls) = (self.cells(triangle), SLICES > 1 && self.direction.z < 0.0);
+        if falls { cells.end.saturating_sub(1 + step) } else { cells.start + step }
     }
 
-    /// `following` is only a hint: the first cell of the next column, which may have none.
+    /// `following` is only a hint: the triangle of the next column, which may have no cell.
     #[inline(always)]
     pub fn column(
         &self,
-        (triangle, slots): (usize, [u32; 3]),
+        step: &Step,
         following: usize,
         work: &mut Workspace<V>,
         product: &mut Product<V>,
     ) {
-        let (grid, layout) = (self.transport.grid(), &self.transport.layout);
-        let (footprint, falls) = (&grid.footprints[triangle], self.direction.z < 0.0);
-        let passage = Passage::new(footprint, self.direction.xy(), self.frames);
-        let [entry, exit] = if falls { [CEILING, FLOOR] } else { [FLOOR, CEILING] };
-        for step in 0..footprint.cells.len() {
-            let cell = self.cell_at(triangle, step);
-            let is_last = step + 1 == footprint.cells.len();
-            let next = if is_last { following } else { self.cell_at(triangle, step + 1) };
-            let (across, layer) = (grid.across(cell), grid.cells[cell].layer);
+        let (grid, layout, triangle) =
+            (self.transport.grid(), &self.transport.layout, step.triangle as usize);
+        let passage = Passage::new(&grid.footprints[triangle], self.direction.xy(), self.frames);
+        let (count, may_border) = (self.cells(triangle).len(), SLICES > 1 || step.has_scratch());
+        let [entry, exit] =
+            if self.direction.z < 0.0 { [CEILING, FLOOR] } else { [FLOOR, CEILING] };
+        for passed in 0..if SLICES > 1 { count } else { 1 } {
+            let cell = self.cell_at(triangle, passed);
+            let (layers, layer) =
+                if SLICES > 1 { (self.layers, grid.cells[cell].layer) } else { (1, 0) };
+            let place = |slot: usize| (slot * layers + layer) * work.cell.len();
             let mut places = [0; 3];
-            for (k, side) in passage.sides.into_iter().enumerate() {
-                let slot = if across[side].cell().is_some() { slots[side] as usize } else { side };
-                places[k] = (slot * self.layers + layer) * work.cell.len();
-                if let (Across::Boundary(face), true) = (across[side], passage.enters(k)) {
-                    self.enter_upright(face, places[k], work);
+            unroll!(for k in ..3 => places[k] = place(step.slots[passage.sides[k]] as usize));
+            if may_border {
+                let scratch = [place(0), place(1), place(2)];
+                for (k, side) in passage.sides.into_iter().enumerate() {
+                    let Across::Boundary(face) = grid.across(cell)[side] else { continue };
+                    places[k] = scratch[side];
+                    if passage.enters(k) {
+                        self.enter_upright(face, places[k], work);
+                    }
                 }
             }
-            if let Some(&across) = across.get(entry) {
-                self.enter_level(across, &passage, work);
+            if SLICES > 1 {
+                self.enter_level(grid.across(cell)[entry], &passage, work);
             }
-            let along = (self.direction, self.slices);
-            self.channels.project(
+            let (rows, along) = (layout.cell(cell), (self.direction, self.slices));
+            self.channels.project::<SLICES>(
                 self.zero,
-                &self.from[layout.cell(cell)],
+                &self.from[rows.clone()],
                 along,
                 &passage,
                 &mut work.along,
             );
-            let tally = match product {
-                Product::Moments(moments) => &moments[layout.cell(cell)],
-                _ => &[],
-            };
-            let soon = [tally, self.from.get(layout.cell(next)).unwrap_or_default()];
+            let mut soon: [&[Row]; 2] = [&[], &[]];
+            if SLICES > 1 {
+                let is_last = passed + 1 == count;
+                let next = if is_last {
+                    self.cell_at(following, 0)
+                } else {
+                    self.cell_at(triangle, passed + 1)
+                };
+                soon[0] = self.from.get(layout.cell(next)).unwrap_or_default();
+                if let Product::Moments(moments) = product {
+                    soon[1] = &moments[rows.clone()];
+                }
+            }
             match passage.exits {
                 true => self.solve::<true>(cell, &passage, places, soon, work),
                 false => self.solve::<false>(cell, &passage, places, soon, work),
             }
-            for (k, side) in passage.sides.into_iter().enumerate() {
-                if let (Across::Boundary(face), false) = (across[side], passage.enters(k)) {
-                    self.leave_upright(face, places[k], work);
+            if may_border {
+                for (k, side) in passage.sides.into_iter().enumerate() {
+                    if let (Across::Boundary(face), false) =
+                        (grid.across(cell)[side], passage.enters(k))
+                    {
+                        self.leave_upright(face, places[k], work);
+                    }
                 }
             }
-            if let Some(&Across::Boundary(face)) = across.get(exit) {
+            if SLICES > 1
+                && let Across::Boundary(face) = grid.across(cell)[exit]
+            {
                 self.leave_level(face, &passage, work);
             }
             match product {
                 Product::Nothing => {}
                 Product::Moments(moments) => {
                     let along = (self.direction, self.share, self.slices);
-                    self.channels.tally(
+                    self.channels.tally::<SLICES>(
                         self.zero,
                         &work.cell,
                         along,
                         &passage,
-                        &mut moments[layout.cell(cell)],
+                        &mut moments[rows],
                     );
                 }
                 Product::Distribution(kept) => {
@@ -145,46 +178,49 @@ impl<V: Lanes> Course<'_, V> {
         &self,
         cell: usize,
         passage: &Passage,
-        places: [usize; 3],
+        mut places: [usize; 3],
         soon: [&[Row]; 2],
         work: &mut Workspace<V>,
     ) {
-        let (transport, zero) = (self.transport, self.zero);
-        let (levels, parts) = (transport.element.levels, transport.model.parts);
-        let loss = zero.splat(passage.transit * transport.medium.loss[cell]);
-        let steepness = zero.splat(passage.transit / transport.grid().cells[cell].thickness);
-        let (system, mut index) = (System::<EXITS>::new(passage), 0);
-        for slice in 0..levels {
-            for rows in soon.iter().filter(|_| levels > 1) {
+        let (transport, zero, channels) = (self.transport, self.zero, self.channels);
+        let Workspace { traces, cell: solved, entering, along, .. } = work;
+        let (traces, solved, entering) = (&mut traces[..], &mut solved[..], &entering[..]);
+        let (transit, loss) = (
+            zero.splat(passage.transit),
+            zero.splat(passage.transit * transport.medium.loss[cell]),
+        );
+        let thickness = if SLICES > 1 { transport.grid().cells[cell].thickness } else { 1.0 };
+        let (steepness, system) =
+            (zero.splat(passage.transit / thickness), System::<EXITS>::new(zero, passage));
+        for slice in 0..SLICES {
+            for rows in soon.iter().filter(|_| SLICES > 1) {
                 let part = rows.len() / LEVELS;
                 rows[slice * part..][..part]
                     .chunks(2)
                     .for_each(|two| prefetch(two.as_ptr().cast::<[Row; 2]>()));
             }
-            for (group, speeds) in self.speeds.iter().enumerate() {
-                let z = speeds
-                    .rate
-                    .scale(zero.splat(passage.transit))
-                    .plus_scaled(loss, speeds.slowness);
-                let z = z.plus_scaled(steepness, speeds.climb[slice]);
+            let (along, solved) =
+                (&along[slice * channels.count()..], &mut solved[slice * self.places.len()..]);
+            let mut strands = channels.gains.iter().zip(self.places).zip(entering);
+            for speeds in self.speeds {
+                let mut z = speeds.rate.scale(transit).plus_scaled(loss, speeds.slowness);
+                if SLICES > 1 {
+                    z = z.plus_scaled(steepness, speeds.climb[slice]);
+                }
                 // Hoisted out of these short loops, the coefficients would only be spilled.
                 let inverses = black_box(&system).inverses(z);
-                for strand in group * parts..(group + 1) * parts {
-                    let mut h = self.channels.gain(zero, &work.along, slice, strand);
-                    if levels > 1 {
-                        let (entry, entering) =
-                            (speeds.entry[slice].scale(steepness), &work.entering[strand]);
-                        unroll!(for a in 0..BASIS => h[a] = h[a].plus_product(entry, entering[a]));
+                for _ in 0..transport.model.parts {
+                    let Some(((gain, &place), entering)) = strands.next() else { break };
+                    let mut h = [ComplexLanes::zero(zero); BASIS];
+                    if SLICES > 1 {
+                        let entry = speeds.entry[slice].scale(steepness);
+                        unroll!(for a in 0..BASIS => h[a] = entry * entering[a]);
                     }
-                    let places = [places[0] + index, places[1] + index, places[2] + index];
-                    black_box(&system).solve(
-                        black_box(&inverses),
-                        &mut h,
-                        &mut work.traces,
-                        places,
-                    );
-                    work.cell[index] = h;
-                    index += 1;
+                    gain.add(zero, along, &mut h);
+                    black_box(&system).solve(black_box(&inverses), &mut h, traces, places);
+                    let solved = &mut solved[place];
+                    unroll!(for a in 0..BASIS => solved[a] = h[a].interleaved());
+                    unroll!(for k in ..3 => places[k] += 1);
                 }
             }
         }
@@ -193,7 +229,7 @@ impl<V: Lanes> Course<'_, V> {
     /// From an upright boundary face into the slot at `place`.
     #[inline(always)]
     fn enter_upright(&self, face: usize, place: usize, work: &mut Workspace<V>) {
-        let (strands, levels) = (work.entering.len(), self.transport.element.levels);
+        let (strands, levels) = (work.entering.len(), SLICES);
         let modes = &work.boundary[self.transport.layout.modes(face).start * strands..];
         for (slice, factors) in self.slices.to_slices[..levels].iter().enumerate() {
             for (strand, trace) in
@@ -213,7 +249,7 @@ impl<V: Lanes> Course<'_, V> {
 
     #[inline(always)]
     fn leave_upright(&self, face: usize, place: usize, work: &mut Workspace<V>) {
-        let (strands, levels) = (work.entering.len(), self.transport.element.levels);
+        let (strands, levels) = (work.entering.len(), SLICES);
         let modes = &mut work.boundary[self.transport.layout.modes(face).start * strands..];
         for (level, factors) in self.slices.to_levels[..levels].iter().enumerate() {
             for strand in 0..strands {
@@ -232,11 +268,12 @@ impl<V: Lanes> Course<'_, V> {
 
     /// What leaves the cell just solved through its floor or ceiling.
     #[inline(always)]
-    fn passing_on(cell: &[Coefficients<V>], strand: usize) -> Coefficients<V> {
-        let strands = cell.len() / LEVELS;
-        let (mut sum, second, third) =
-            (cell[strand], &cell[strands + strand], &cell[2 * strands + strand]);
-        unroll!(for a in 0..BASIS => sum[a] = sum[a] + second[a] + third[a]);
+    fn passing_on(&self, cell: &[Solved<V>], strand: usize) -> Coefficients<V> {
+        let (strands, place) = (self.places.len(), self.places[strand]);
+        let (first, second, third) =
+            (&cell[place], &cell[strands + place], &cell[2 * strands + place]);
+        let mut sum = [ComplexLanes::zero(self.zero); BASIS];
+        unroll!(for a in 0..BASIS => sum[a] = (first[a] + second[a] + third[a]).parted());
         sum
     }
 
@@ -251,7 +288,7 @@ impl<V: Lanes> Course<'_, V> {
                 unroll!(for a in 1..BASIS => h[a] = modes[a * strands]);
                 *entering = passage.inward().of_lanes(&h);
             } else {
-                *entering = Self::passing_on(&work.cell, strand);
+                *entering = self.passing_on(&work.cell, strand);
             }
         }
     }
@@ -261,7 +298,7 @@ impl<V: Lanes> Course<'_, V> {
         let strands = work.entering.len();
         let modes = &mut work.boundary[self.transport.layout.modes(face).start * strands..];
         for strand in 0..strands {
-            let h = passage.back().of_lanes(&Self::passing_on(&work.cell, strand));
+            let h = passage.back().of_lanes(&self.passing_on(&work.cell, strand));
             unroll!(for a in 0..BASIS => modes[a * strands + strand] = h[a]);
         }
     }
@@ -269,16 +306,16 @@ impl<V: Lanes> Course<'_, V> {
     /// The present cell in its own basis, by strand and level.
     #[inline(always)]
     fn keep(&self, passage: &Passage, work: &Workspace<V>, kept: &mut [Coefficients<V>]) {
-        let (strands, levels) = (work.entering.len(), self.transport.element.levels);
+        let (strands, levels) = (work.entering.len(), SLICES);
         for (strand, kept) in kept.chunks_mut(levels).enumerate() {
             for (kept, factors) in kept.iter_mut().zip(&self.slices.to_levels) {
                 let mut sum = [ComplexLanes::zero(self.zero); BASIS];
                 for (slice, &factor) in factors[..levels].iter().enumerate() {
                     let (h, factor) = (
-                        &work.cell[slice * strands + strand],
+                        &work.cell[slice * strands + self.places[strand]],
                         ComplexLanes::splat(self.zero, factor),
                     );
-                    unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, h[a]));
+                    unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_product(factor, h[a].parted()));
                 }
                 *kept = passage.back().of_lanes(&sum);
             }

@@ -17,6 +17,8 @@ pub struct Sweeper<'a, V: Lanes> {
     pub zero: V,
     pub speeds: Vec<Speeds<V>>,
     channels: Channels<V>,
+    /// See [`Course::places`].
+    places: Vec<usize>,
     /// For the first direction of a pair, and for its opposite.
     slices: [Slices; 2],
     pub(super) work: Workspace<V>,
@@ -39,11 +41,13 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         let work = Workspace {
             traces: vec![[nothing; EDGE_MODES]; slots * layers * per_cell],
             boundary: vec![nothing; transport.layout.all_modes() * strands],
-            cell: vec![[nothing; BASIS]; per_cell],
+            cell: vec![[nothing.interleaved(); BASIS]; per_cell],
             entering: vec![[nothing; BASIS]; strands],
-            along: vec![[Six::zero(zero); LEVELS]; channels.count()],
+            along: vec![Six::zero(zero); LEVELS * channels.count()],
         };
-        Self { transport, zero, speeds, channels, slices, work, kept: vec![] }
+        let place = |strand: usize| strand % model.parts * speeds.len() + strand / model.parts;
+        let places = (0..strands).map(place).collect();
+        Self { transport, zero, speeds, channels, places, slices, work, kept: vec![] }
     }
 
     #[inline(always)]
@@ -64,7 +68,10 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
     /// Sweeps from the inflow that has been set, and keeps the distribution for [`Self::cell`].
     pub fn keep(&mut self, direction: usize, from: &[Row]) {
         let mut kept = std::mem::take(&mut self.kept);
-        kept.resize(self.transport.grid().cells.len() * self.work.cell.len(), self.work.cell[0]);
+        kept.resize(
+            self.transport.grid().cells.len() * self.work.cell.len(),
+            self.work.entering[0],
+        );
         self.sweep(direction, from, Product::Distribution(&mut kept));
         self.kept = kept;
     }
@@ -88,18 +95,31 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         &mut self.work.boundary[modes.start * strands..modes.end * strands]
     }
 
-    fn sweep(&mut self, index: usize, from: &[Row], mut product: Product<V>) {
-        let Self { transport, zero, speeds, channels, slices, work, .. } = self;
+    fn sweep(&mut self, direction: usize, from: &[Row], product: Product<V>) {
+        match self.transport.element.levels {
+            1 => self.sweep_in::<1>(direction, from, product),
+            _ => self.sweep_in::<LEVELS>(direction, from, product),
+        }
+    }
+
+    fn sweep_in<const SLICES: usize>(
+        &mut self,
+        index: usize,
+        from: &[Row],
+        mut product: Product<V>,
+    ) {
+        let Self { transport, zero, speeds, channels, places, slices, work, .. } = self;
         let (rule, grid, layout) = (&transport.rule, transport.grid(), &transport.layout);
         let ((direction, share), line) = (rule.directions[index], index % rule.lines());
         let backward = direction.xy().dot(&rule.directions[line].0.xy()) < 0.0;
         let steps = &transport.schedules[line].steps;
-        let course = Course {
+        let course = Course::<V, SLICES> {
             transport,
             frames: Frame::both(transport.order),
             zero: *zero,
             speeds,
             channels,
+            places,
             slices: &slices[index / rule.pairs()],
             direction,
             share,
@@ -109,27 +129,29 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         zero.accelerate(
             #[inline(always)]
             move || {
+                let last = steps.len().saturating_sub(1);
                 let step_at = |position: usize| {
-                    let position = position.min(steps.len() - 1);
-                    steps[if backward { steps.len() - 1 - position } else { position }]
+                    &steps
+                        [if backward { last.saturating_sub(position) } else { position.min(last) }]
                 };
                 for position in 0..steps.len() {
-                    prefetch(&grid.footprints[step_at(position + 4).triangle as usize]);
-                    let next = grid.footprints[step_at(position + 2).triangle as usize].cells.start;
-                    prefetch(grid.cells.as_ptr().wrapping_add(next));
+                    let (soon, following) = (
+                        step_at(position + 2).triangle as usize,
+                        step_at(position + 1).triangle as usize,
+                    );
+                    let ahead =
+                        if SLICES > 1 { step_at(position + 4).triangle as usize } else { soon };
+                    prefetch(grid.footprints.as_ptr().wrapping_add(ahead));
+                    let next = course.cells(soon).start;
+                    if SLICES > 1 {
+                        prefetch(grid.cells.as_ptr().wrapping_add(next));
+                    }
                     let rows = layout.cell(next).start;
                     prefetch(from.as_ptr().wrapping_add(rows).cast::<[Row; 6]>());
                     if let Product::Moments(moments) = &product {
                         prefetch(moments.as_ptr().wrapping_add(rows).cast::<[Row; 6]>());
                     }
-                    let step = step_at(position);
-                    let following = course.cell_at(step_at(position + 1).triangle as usize, 0);
-                    course.column(
-                        (step.triangle as usize, step.slots),
-                        following,
-                        work,
-                        &mut product,
-                    );
+                    course.column(step_at(position), following, work, &mut product);
                 }
             },
         );
