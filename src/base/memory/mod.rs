@@ -87,6 +87,22 @@ pub fn keep_freed_pages() {
     }
 }
 
+/// Asks for huge pages in the next stretch of this thread's heap. A first solve otherwise spends a
+/// tenth of its time on page faults.
+pub fn prefer_huge_pages() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    {
+        const PAGE: usize = 2 << 20;
+        // Below the threshold of `keep_freed_pages`, so that the stretch stays with the heap.
+        let mut stretch = Vec::<u8>::new();
+        if stretch.try_reserve_exact(15 * PAGE).is_ok() {
+            let start = stretch.as_mut_ptr().wrapping_add(stretch.as_ptr().align_offset(PAGE));
+            // SAFETY: the range lies within the allocation, and the advice leaves its contents alone.
+            unsafe { libc::madvise(start.cast(), 14 * PAGE, libc::MADV_HUGEPAGE) };
+        }
+    }
+}
+
 /// The most that has been reserved at one time.
 pub fn high_water() -> f64 {
     LEDGER.lock().unwrap_or_else(PoisonError::into_inner).high_water
