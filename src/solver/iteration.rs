@@ -14,6 +14,9 @@ const HOPELESS: f64 = 4.0;
 /// A plain step is added to GMRES's iterate if the last would have left at most this of the residual.
 const CONTRACTS: f64 = 0.7;
 
+/// [`FixedPoint::force_error`] holds up to this [`Convergence::lag`].
+const USUAL_LAG: f64 = 3.0;
+
 pub trait FixedPoint {
     /// What else an update yields.
     type Byproduct;
@@ -29,7 +32,7 @@ pub trait FixedPoint {
     /// Roughly the force's relative error over the square of the residual. None if that error is
     /// not quadratic.
     fn force_sensitivity(&self) -> Option<f64>;
-    /// A bound on the relative error of the force at x.
+    /// A bound on the relative error of the force at x, if the update is about the error of x.
     fn force_error(&self, x: &[Complex], update: &[Complex], byproduct: &Self::Byproduct) -> f64;
     /// Why the iteration might make no headway.
     fn likely_obstacle(&self) -> &'static str;
@@ -56,9 +59,21 @@ pub struct Convergence {
     pub converged: bool,
     /// Whether it stopped above the tolerance, since the force along the motion had converged.
     pub is_early: bool,
+    /// The most times its update that an error has proved to be. Sweeps alone creep along a long gap.
+    pub lag: f64,
 }
 
 impl Convergence {
+    /// The record of a solve that starts from the one recorded here.
+    pub fn handed_on(&self) -> Self {
+        Self { lag: self.lag, ..Self::default() }
+    }
+
+    /// Turns [`FixedPoint::force_error`] into a bound.
+    fn allowance(&self) -> f64 {
+        (self.lag / USUAL_LAG).max(1.0)
+    }
+
     pub fn record(&mut self, residual: f64, monitor: &dyn Monitor) {
         self.history.push(residual);
         monitor.report(Progress::Iteration { count: self.history.len(), residual });
@@ -178,7 +193,8 @@ pub fn krylov<F: FixedPoint>(
     // A start from another solution may need no step.
     if let Some((allowed, next)) = early
         && (control.tol..next).contains(&checked.residual)
-        && problem.force_error(x, &checked.update, &checked.byproduct) <= allowed
+        && problem.force_error(x, &checked.update, &checked.byproduct) * convergence.allowance()
+            <= allowed
     {
         return Ok(checked.end_early(convergence));
     }
@@ -193,12 +209,13 @@ pub fn krylov<F: FixedPoint>(
         }
         let Checked { update, size, byproduct, .. } = checked;
         drop(byproduct);
-        let mut gmres = Gmres::new(problem.scaled(update));
+        let (first_step, mut gmres) = (problem.norm(&update), Gmres::new(problem.scaled(update)));
         loop {
             let mut image = problem.homogeneous_update(&problem.unscaled(gmres.direction()))?;
             vector::update(&mut image, problem.scale(), |image, scale| *image *= -scale);
             let residual = gmres.step(image) / gmres.solution_norm().max(size);
             convergence.record(residual, monitor);
+            convergence.lag = convergence.lag.max(gmres.solution_norm() / first_step);
             let (iterations, was_complete) =
                 (convergence.history.len(), residual <= 0.9 * control.tol);
             // Where memory is short, a shorter cycle is better than none.
@@ -221,7 +238,8 @@ pub fn krylov<F: FixedPoint>(
             let ends = ends || checked.residual <= control.tol;
             if let Some((allowed, next)) = early.as_mut().filter(|_| checked.residual > control.tol)
             {
-                let error = problem.force_error(&trial, &checked.update, &checked.byproduct);
+                let error = problem.force_error(&trial, &checked.update, &checked.byproduct)
+                    * convergence.allowance();
                 if error <= *allowed {
                     *x = trial;
                     return Ok(checked.end_early(convergence));

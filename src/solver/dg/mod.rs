@@ -80,7 +80,8 @@ pub fn solve(
         }
     });
     let start = start.transpose()?;
-    Solved::new(Arc::new(operator), drive, (start, Convergence::default()), goal, monitor)
+    let record = previous.map_or_else(Convergence::default, |old| old.convergence.handed_on());
+    Solved::new(Arc::new(operator), drive, (start, record), goal, monitor)
 }
 
 fn transport(
