@@ -2,6 +2,7 @@
 
 use super::shape::Rigour;
 use super::{Design, Sample};
+use crate::solver::Goal;
 
 /// The most error of a force, relative to its damping.
 const ROUGHEST: f64 = 4e-5;
@@ -28,7 +29,8 @@ impl Pace {
     }
 
     pub fn rigour(&self, design: &Design) -> Rigour {
-        let Some((point, _)) = &self.last else { return Rigour::Usual };
+        // The first objective is reported, so it is as good as the force of any solve.
+        let Some((point, _)) = &self.last else { return Rigour::Rough(Goal::FORCE_ERROR) };
         let moves = design.values.iter().zip(point).map(|(now, then)| (now - then).abs());
         // The same point again is on a new mesh.
         let step = Some(moves.fold(0.0, f64::max) / design.unit()).filter(|&step| step > 0.0);

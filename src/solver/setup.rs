@@ -49,7 +49,8 @@ pub enum Goal {
 
 impl Goal {
     /// A hundredth of the error of a fine mesh.
-    pub const FORCE: Self = Self::Force(4e-6);
+    pub const FORCE_ERROR: f64 = 4e-6;
+    pub const FORCE: Self = Self::Force(Self::FORCE_ERROR);
 }
 
 #[derive(Clone, Copy, PartialEq)]
