@@ -22,7 +22,7 @@ pub use conditions::Conditions;
 pub use fourier::{Correction, FourierMode};
 pub use gas::{Gas, Physical};
 pub use half_range::{Block, HalfRange};
-pub use model::{DENSITY, Kind, Model};
+pub use model::{DENSITY, Kind, Model, Moment};
 pub use molecule::Molecule;
 pub use values::{Quantity, Values};
 pub use velocity::cubic::CubicGrid;

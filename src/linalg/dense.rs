@@ -10,12 +10,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::product::{Summed, subtract_product, subtract_summed, sums};
-use super::simd::{ComplexLanes, Kernel, Lanes, Simd, prefetch};
+use super::simd::{ComplexLanes, Kernel, Lanes, Pack, Real, Simd, prefetch};
 use super::square::{Column, STRIP};
 use super::{Panel, Square};
 use crate::base::{Complex, Monitor, Result};
 
-/// Pivots in one pass over the matrix: a strip's share of them, with its sums, fills half the first cache.
+/// Pivots in one pass over the matrix: a strip's share of them, with its sums, fills up to half the
+/// first cache.
 const BLOCK: usize = 96;
 /// Strips in one task: their shares of the pivots stay in the second cache.
 const BAND: usize = 8;
@@ -26,61 +27,76 @@ const PARALLEL_FROM: usize = 32;
 const SUMMED_FROM: usize = 48;
 
 /// The same strip of each triangle.
-type Strips<'a> = Vec<&'a mut [Column]>;
+type Strips<'a, T> = [&'a mut [Column<T>]];
 
-impl Square {
+impl<T: Real> Square<T> {
     /// Eliminates the first `pivots` unknowns, and leaves the Schur complement on the others.
     pub fn eliminate(&mut self, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
-        let mut strips: Vec<Strips> = (0..self.size().div_ceil(STRIP)).map(|_| vec![]).collect();
-        for triangle in &mut self.triangles {
-            strips.iter_mut().zip(triangle.strips_mut()).for_each(|(all, strip)| all.push(strip));
+        self.eliminate_on(Simd::widest(), pivots, monitor)
+    }
+
+    fn eliminate_on(&mut self, simd: Simd, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
+        let (count, triangles) = (self.size().div_ceil(STRIP), self.triangles.len());
+        let mut strips: Vec<&mut [Column<T>]> =
+            (0..count * triangles).map(|_| Default::default()).collect();
+        for (index, triangle) in self.triangles.iter_mut().enumerate() {
+            let places = strips.iter_mut().skip(index).step_by(triangles);
+            places.zip(triangle.strips_mut()).for_each(|(place, strip)| *place = strip);
         }
         let mut inverses = Vec::with_capacity(pivots);
         for start in (0..pivots).step_by(BLOCK) {
             monitor.check()?;
-            let (strips, pivots) = (&mut strips[start / STRIP..], start..pivots.min(start + BLOCK));
-            inverses.extend(Simd::widest().run(Pass { strips, pivots }));
+            let (strips, pivots) =
+                (&mut strips[start / STRIP * triangles..], start..pivots.min(start + BLOCK));
+            inverses.extend(simd.run(Pass { strips, triangles, pivots }));
         }
         Ok(Panel::new(self, inverses))
     }
 }
 
 /// The elimination of one block of pivots, from the strips that start at it.
-struct Pass<'a, 'b> {
-    strips: &'a mut [Strips<'b>],
+struct Pass<'a, 'b, T> {
+    /// By strip, and then by triangle.
+    strips: &'a mut Strips<'b, T>,
+    triangles: usize,
     pivots: Range<usize>,
 }
 
 /// The pivots' columns before their division by D: by strip, triangle and pivot.
 #[derive(Clone, Copy)]
-struct Undivided<'a> {
-    columns: &'a [Column],
+struct Undivided<'a, T> {
+    columns: &'a [Column<T>],
     triangles: usize,
     width: usize,
 }
 
-impl<'a> Undivided<'a> {
+impl<'a, T> Undivided<'a, T> {
     /// What the rows of `triangle` are multiplied with, for the columns of `strip`.
     #[inline(always)]
-    fn partner(self, strip: usize, triangle: usize) -> &'a [Column] {
+    fn partner(self, strip: usize, triangle: usize) -> &'a [Column<T>] {
         &self.columns[((strip + 1) * self.triangles - 1 - triangle) * self.width..][..self.width]
     }
 }
 
-impl Kernel for Pass<'_, '_> {
+impl<T: Real> Kernel for Pass<'_, '_, T> {
     /// The inverse pivots.
     type Output = Vec<Complex>;
 
     fn run<V: Lanes>(self, zero: V) -> Vec<Complex> {
-        let Self { strips, pivots } = self;
-        let (triangles, width, parallel) =
-            (strips[0].len(), pivots.len(), strips.len() >= PARALLEL_FROM);
+        self.eliminate(T::zeros(zero))
+    }
+}
+
+impl<T: Real> Pass<'_, '_, T> {
+    fn eliminate<V: Pack<Real = T>>(self, zero: V) -> Vec<Complex> {
+        let Self { strips, triangles, pivots } = self;
+        let (width, parallel) = (pivots.len(), strips.len() >= PARALLEL_FROM * triangles);
         let (stride, diagonal) = (triangles * width, width.div_ceil(STRIP));
-        let mut undivided = vec![Column::default(); strips.len() * stride];
-        let (own, below) = strips.split_at_mut(diagonal);
+        let mut undivided = Column::zeros(strips.len() * width);
+        let (own, below) = strips.split_at_mut(diagonal * triangles);
         let (top, rest) = undivided.split_at_mut(diagonal * stride);
         let mut inverses = Vec::with_capacity(width);
-        for (index, strips) in own.iter_mut().enumerate() {
+        for (index, strips) in own.chunks_mut(triangles).enumerate() {
             let (above, copy) = top.split_at_mut(index * stride);
             let known = Undivided { columns: above, triangles, width };
             substitute(zero, strips, copy, known, &inverses, pivots.start);
@@ -88,31 +104,35 @@ impl Kernel for Pass<'_, '_> {
         }
 
         let known = Undivided { columns: top, triangles, width };
-        let solve = |(strips, copy): (&mut Strips, &mut [Column])| {
+        let solve = |(strips, copy): (&mut Strips<T>, &mut [Column<T>])| {
             substitute(zero, strips, copy, known, &inverses, pivots.start);
         };
         match parallel {
-            true => below.par_iter_mut().zip(rest.par_chunks_mut(stride)).for_each(solve),
-            false => below.iter_mut().zip(rest.chunks_mut(stride)).for_each(solve),
+            true => {
+                below.par_chunks_mut(triangles).zip(rest.par_chunks_mut(stride)).for_each(solve)
+            }
+            false => below.chunks_mut(triangles).zip(rest.chunks_mut(stride)).for_each(solve),
         }
         let known = Undivided { columns: rest, triangles, width };
-        let update = |(band, strips): (usize, &mut [Strips])| {
+        let update = |(band, strips): (usize, &mut Strips<T>)| {
             update_band(zero, strips, band * BAND, known, pivots.start);
         };
         match parallel {
-            true => below.par_chunks_mut(BAND).enumerate().with_max_len(1).for_each(update),
-            false => below.chunks_mut(BAND).enumerate().for_each(update),
+            true => {
+                below.par_chunks_mut(BAND * triangles).enumerate().with_max_len(1).for_each(update)
+            }
+            false => below.chunks_mut(BAND * triangles).enumerate().for_each(update),
         }
         inverses
     }
 }
 
 /// Finds a strip's multipliers for the pivots in `inverses`, and keeps them undivided in `copy`.
-fn substitute<V: Lanes>(
+fn substitute<V: Pack>(
     zero: V,
-    strips: &mut Strips,
-    copy: &mut [Column],
-    known: Undivided,
+    strips: &mut Strips<V::Real>,
+    copy: &mut [Column<V::Real>],
+    known: Undivided<V::Real>,
     inverses: &[Complex],
     start: usize,
 ) {
@@ -127,6 +147,7 @@ fn substitute<V: Lanes>(
                     let partner = known.partner(index, triangle);
                     subtract_product(zero, &mut tile[..STRIP], solved, partner);
                     for (k, &inverse) in inverses.iter().enumerate() {
+                        flush(zero, &mut tile[k], partner[solved.len() + k].get(k));
                         copy[solved.len() + k] = tile[k];
                         divide(zero, &mut tile[..STRIP], k, inverse, &partner[solved.len() + k]);
                     }
@@ -137,11 +158,11 @@ fn substitute<V: Lanes>(
 }
 
 /// Goes on from [`substitute`] through a strip's own pivots, and appends their inverses.
-fn factorise_diagonal<V: Lanes>(
+fn factorise_diagonal<V: Pack>(
     zero: V,
-    strips: &mut Strips,
-    copy: &mut [Column],
-    Undivided { triangles, width, .. }: Undivided,
+    strips: &mut Strips<V::Real>,
+    copy: &mut [Column<V::Real>],
+    Undivided { triangles, width, .. }: Undivided<V::Real>,
     inverses: &mut Vec<Complex>,
     start: usize,
 ) {
@@ -169,11 +190,11 @@ fn factorise_diagonal<V: Lanes>(
 }
 
 /// The Schur complement in a band of strips, of which `first` lie between it and the pivots.
-fn update_band<V: Lanes>(
+fn update_band<V: Pack>(
     zero: V,
-    band: &mut [Strips],
+    band: &mut Strips<V::Real>,
     first: usize,
-    known: Undivided,
+    known: Undivided<V::Real>,
     start: usize,
 ) {
     let skipped = known.width.next_multiple_of(STRIP);
@@ -181,21 +202,24 @@ fn update_band<V: Lanes>(
         #[inline(always)]
         || {
             let (is_summed, mut own, mut partners) = (known.width >= SUMMED_FROM, vec![], vec![]);
-            for strip in band.iter().flatten().filter(|_| is_summed) {
+            for strip in band.iter().filter(|_| is_summed) {
                 sums(&strip[start..][..known.width], &mut own);
             }
-            for column in 0..first + band.len() {
+            for column in 0..first + band.len() / known.triangles {
                 partners.clear();
                 for triangle in (0..known.triangles).filter(|_| is_summed) {
                     sums(known.partner(column, triangle), &mut partners);
                 }
-                for (row, strips) in band.iter_mut().enumerate().skip(column.saturating_sub(first))
+                for (row, strips) in
+                    band.chunks_mut(known.triangles).enumerate().skip(column.saturating_sub(first))
                 {
                     for (triangle, strip) in strips.iter_mut().enumerate() {
                         let (left, tile) = strip[start..].split_at_mut(skipped + column * STRIP);
                         let partner = known.partner(column, triangle);
                         // Waiting for each tile would take a quarter of the time.
-                        prefetch(tile.as_ptr().wrapping_add(STRIP).cast::<[Column; STRIP]>());
+                        prefetch(
+                            tile.as_ptr().wrapping_add(STRIP).cast::<[Column<V::Real>; STRIP]>(),
+                        );
                         let (tile, left) = (&mut tile[..STRIP], &left[..known.width]);
                         if is_summed {
                             let own = &own[(row * known.triangles + triangle) * known.width..];
@@ -211,9 +235,28 @@ fn update_band<V: Lanes>(
     );
 }
 
+/// In single precision, rounds entries below 1e-12 of their pivot to zero. Their products would be
+/// subnormal, which some processors take a hundred times as long over.
+#[inline(always)]
+fn flush<V: Pack>(zero: V, column: &mut Column<V::Real>, pivot: Complex) {
+    if size_of::<V::Real>() < size_of::<f64>() {
+        let shift = zero.splat(2e-5 * pivot.l1_norm());
+        let shift = ComplexLanes { re: shift, im: shift };
+        for row in (0..STRIP).step_by(V::COUNT) {
+            column.store(row, column.load(zero, row) + shift - shift);
+        }
+    }
+}
+
 /// Divides column k of a tile by its pivot, and eliminates it from the later columns.
 #[inline(always)]
-fn divide<V: Lanes>(zero: V, tile: &mut [Column], k: usize, inverse: Complex, partner: &Column) {
+fn divide<V: Pack>(
+    zero: V,
+    tile: &mut [Column<V::Real>],
+    k: usize,
+    inverse: Complex,
+    partner: &Column<V::Real>,
+) {
     for row in (0..STRIP).step_by(V::COUNT) {
         let multiplier = tile[k].load(zero, row) * ComplexLanes::splat(zero, inverse);
         tile[k].store(row, multiplier);
@@ -235,24 +278,31 @@ mod tests {
 
     #[test]
     fn elimination_leaves_the_schur_complement() {
+        for simd in Simd::available() {
+            check::<f64>(simd, 1e-10);
+            check::<f32>(simd, 1e-3);
+        }
+    }
+
+    fn check<T: Real>(simd: Simd, tolerance: f64) {
         for (size, pivots) in [(5, 3), (21, 13), (40, 16), (300, 141)] {
             for (symmetry, skew) in [(Symmetry::Symmetric, 0), (Symmetry::General, 1)] {
                 let full = DMatrix::from_fn(size, size, |i, j| {
                     Complex::cis((i * j % 97 + skew * i) as f64) + if i == j { 40.0 } else { 0.0 }
                 });
-                let mut matrix = Square::zeros(size, symmetry);
+                let mut matrix = Square::<T>::zeros(size, symmetry);
                 for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {
                     if i >= j || skew == 1 {
                         matrix.add(i, j, full[(i, j)]);
                     }
                 }
-                matrix.eliminate(pivots, &WarningsOnly).unwrap();
+                matrix.eliminate_on(simd, pivots, &WarningsOnly).unwrap();
                 let corner = full.view_range(..pivots, ..pivots).into_owned();
                 let schur = full.view_range(pivots.., pivots..)
                     - full.view_range(pivots.., ..pivots)
                         * corner.lu().solve(&full.view_range(..pivots, pivots..)).unwrap();
                 let found = schur.map_with_location(|i, j, _| matrix.get(pivots + i, pivots + j));
-                assert!((found - schur).norm() < 1e-10, "{size} {pivots}");
+                assert!((found - schur).norm() < tolerance, "{simd:?} {size} {pivots}");
             }
         }
     }

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 use rayon::prelude::*;
 
 use super::ordering::Front;
+use super::simd::Real;
 use super::{Ordering, Panel, Square, Symmetry};
 use crate::base::{Complex, Monitor, Progress, Result, ZERO};
 
@@ -23,13 +24,13 @@ pub struct Factorisation {
 }
 
 /// The dense matrix in which some vertices are about to be eliminated.
-pub struct FrontMatrix<'a> {
+pub struct FrontMatrix<'a, T> {
     owner: &'a Factorisation,
     front: &'a Front,
-    matrix: Square,
+    matrix: Square<T>,
 }
 
-impl FrontMatrix<'_> {
+impl<T: Real> FrontMatrix<'_, T> {
     /// The first of a vertex's rows.
     fn row(&self, vertex: usize) -> usize {
         self.front.row(self.owner.ordering.position[vertex]) * self.owner.block
@@ -46,7 +47,7 @@ impl FrontMatrix<'_> {
 
     /// Adds the last rows and columns of a symmetric `element`. They stand for `vertices`, which
     /// may repeat. It is quickest if they come in the order of elimination.
-    pub fn add_element(&mut self, element: &Square, vertices: impl Iterator<Item = usize>) {
+    pub fn add_element(&mut self, element: &Square<T>, vertices: impl Iterator<Item = usize>) {
         let starts = vertices.map(|vertex| self.row(vertex));
         let rows: Vec<usize> = starts.flat_map(|row| row..row + self.owner.block).collect();
         if rows.is_sorted_by(|a, b| a < b) {
@@ -61,7 +62,7 @@ impl FrontMatrix<'_> {
         }
     }
 
-    fn add_schur_complement(&mut self, child: &Front, matrix: &Square) {
+    fn add_schur_complement(&mut self, child: &Front, matrix: &Square<T>) {
         let block = self.owner.block;
         let rows = child.rows_in_parent.iter().flat_map(|row| row * block..(row + 1) * block);
         self.matrix.add_trailing(matrix, &rows.collect::<Vec<_>>());
@@ -71,11 +72,11 @@ impl FrontMatrix<'_> {
 impl Factorisation {
     /// `assemble(v, front)` must add every block whose earliest vertex is `v`. It may add blocks
     /// between neighbours of `v` too, so an element goes in whole at its earliest vertex.
-    pub fn new(
+    pub fn new<T: Real>(
         ordering: Arc<Ordering>,
         block: usize,
         symmetry: Symmetry,
-        assemble: &(dyn Fn(usize, &mut FrontMatrix) -> Result<()> + Sync),
+        assemble: &(dyn Fn(usize, &mut FrontMatrix<T>) -> Result<()> + Sync),
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let panels = ordering.fronts.iter().map(|_| OnceLock::new()).collect();
@@ -86,9 +87,9 @@ impl Factorisation {
     }
 
     /// The bytes of a symmetric matrix's factors, with those of the fronts that live at one time.
-    pub fn bytes(ordering: &Ordering, block: usize) -> f64 {
+    pub fn bytes<T: Real>(ordering: &Ordering, block: usize) -> f64 {
         let fronts = &ordering.fronts;
-        let square = |front: &Front| Square::bytes(front.size() * block);
+        let square = |front: &Front| Square::<T>::bytes(front.size() * block);
         let family = |front: &Front| {
             square(front) + front.children.iter().map(|&child| square(&fronts[child])).sum::<f64>()
         };
@@ -98,16 +99,16 @@ impl Factorisation {
             + 1.5 * fronts.iter().map(family).fold(0.0, f64::max)
     }
 
-    fn factorise(
+    fn factorise<T: Real>(
         &self,
         index: usize,
-        assemble: &(dyn Fn(usize, &mut FrontMatrix) -> Result<()> + Sync),
+        assemble: &(dyn Fn(usize, &mut FrontMatrix<T>) -> Result<()> + Sync),
         monitor: &dyn Monitor,
-    ) -> Result<Square> {
+    ) -> Result<Square<T>> {
         let fronts = &self.ordering.fronts;
         let front = &fronts[index];
         let children = front.children.par_iter();
-        let updates: Vec<Square> = children
+        let updates: Vec<Square<T>> = children
             .map(|&child| self.factorise(child, assemble, monitor))
             .collect::<Result<_>>()?;
         let matrix = Square::zeros(front.size() * self.block, self.symmetry);
@@ -129,6 +130,11 @@ impl Factorisation {
         Ok(sum.matrix)
     }
 
+    /// False if a pivot vanished, or left the range of its precision.
+    pub fn is_finite(&self) -> bool {
+        self.panels.iter().all(|panel| panel.wait().is_finite())
+    }
+
     /// Replaces the right side `x` by the solution.
     pub fn solve(&self, x: &mut [Complex]) {
         let block = self.block;
@@ -148,6 +154,8 @@ impl Factorisation {
         let (front, block) = (&self.ordering.fronts[index], self.block);
         let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
         let updates = self.map_children(front, below, |child, x| self.forward(child, x));
+        let panel = self.panels[index].wait();
+        panel.expect_forward();
         let mut vector = vec![ZERO; front.size() * block];
         vector[..own.len()].copy_from_slice(own);
         for (&child, update) in front.children.iter().zip(&updates) {
@@ -158,7 +166,7 @@ impl Factorisation {
                 vector[row * block..].iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
             }
         }
-        self.panels[index].wait().forward(&mut vector);
+        panel.forward(&mut vector);
         own.copy_from_slice(&vector[..own.len()]);
         vector
     }
@@ -166,13 +174,15 @@ impl Factorisation {
     fn backward(&self, index: usize, x: &mut [Complex], parent: &[Complex]) {
         let (front, block) = (&self.ordering.fronts[index], self.block);
         let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
+        let panel = self.panels[index].wait();
+        panel.expect_backward();
         let mut vector = Vec::with_capacity(front.size() * block);
         vector.extend_from_slice(own);
         front
             .rows_in_parent
             .iter()
             .for_each(|row| vector.extend_from_slice(&parent[row * block..][..block]));
-        self.panels[index].wait().backward(&mut vector);
+        panel.backward(&mut vector);
         own.copy_from_slice(&vector[..own.len()]);
         self.map_children(front, below, |child, x| self.backward(child, x, &vector));
     }
@@ -219,7 +229,7 @@ mod tests {
             Complex::cis((i * j % 97) as f64 + skew) + if i == j { 70.0 } else { 0.0 }
         };
         let ordering = Ordering::of(graph.clone()).unwrap();
-        let assemble = |a: usize, front: &mut FrontMatrix| {
+        let assemble = |a: usize, front: &mut FrontMatrix<f64>| {
             for &b in graph[a].iter().filter(|&&b| ordering.position(b) >= ordering.position(a)) {
                 let whole = a == b || symmetry == Symmetry::General;
                 for (row, column) in

@@ -1,12 +1,12 @@
 //! The factors of one dense elimination, and the substitutions that use them.
 //!
-//! Multipliers are rounded to single precision after the elimination, which halves memory and
-//! its traffic. Pivots and arithmetic stay double, so the solve is exactly linear and accurate
-//! to about 1e-7 √cond: enough for a preconditioner.
+//! Multipliers are kept in single precision, which halves memory and its traffic. Pivots and
+//! arithmetic stay double, so the solve is exactly linear. After an elimination in double precision
+//! it is accurate to about 1e-7 √cond, and otherwise to 1e-7 cond: enough for a preconditioner.
 
 use std::cell::RefCell;
 
-use super::simd::{ComplexLanes, Kernel, Lanes, Simd, accelerated, prefetch};
+use super::simd::{ComplexLanes, Kernel, Lanes, Real, Simd, accelerated, prefetch};
 use super::square::{Column, STRIP, Square, Triangle};
 use crate::base::Complex;
 
@@ -69,7 +69,7 @@ pub struct Panel {
 }
 
 /// The first `pivots` columns of a triangle with `rows` tiles of rows.
-fn tiles(triangle: &Triangle, rows: usize, pivots: usize) -> Vec<Tile> {
+fn tiles<T: Real>(triangle: &Triangle<T>, rows: usize, pivots: usize) -> Vec<Tile> {
     let mut tiles = Vec::with_capacity(tiles_before(rows, pivots.div_ceil(TILE)));
     accelerated(
         #[inline(always)]
@@ -94,12 +94,12 @@ fn tiles(triangle: &Triangle, rows: usize, pivots: usize) -> Vec<Tile> {
 
 /// The upper or the lower half of four columns of a strip.
 #[inline(always)]
-fn narrow(columns: &[Column], half: usize) -> Tile {
+fn narrow<T: Real>(columns: &[Column<T>], half: usize) -> Tile {
     let mut tile = Tile::default();
     for ([re, im], column) in tile.iter_mut().zip(columns) {
         for i in 0..TILE {
-            re[i] = column.re[half * TILE + i] as f32;
-            im[i] = column.im[half * TILE + i] as f32;
+            re[i] = column.re[half * TILE + i].into() as f32;
+            im[i] = column.im[half * TILE + i].into() as f32;
         }
     }
     tile
@@ -131,7 +131,7 @@ fn in_quads(x: &mut [Complex], work: impl FnOnce(&mut [Quad])) {
 }
 
 impl Panel {
-    pub(super) fn new(factors: &Square, mut inverse_pivots: Vec<Complex>) -> Self {
+    pub(super) fn new<T: Real>(factors: &Square<T>, mut inverse_pivots: Vec<Complex>) -> Self {
         let (rows, pivots) = (factors.size().div_ceil(TILE), inverse_pivots.len());
         inverse_pivots.resize(pivots.next_multiple_of(TILE), Complex::ONE);
         let upper = factors.triangles.get(1).map(|triangle| tiles(triangle, rows, pivots));
@@ -143,15 +143,27 @@ impl Panel {
         (tiles_before(size.div_ceil(TILE), pivots.div_ceil(TILE)) * size_of::<Tile>()) as f64
     }
 
+    pub fn is_finite(&self) -> bool {
+        self.inverse_pivots.iter().all(|inverse| inverse.is_finite())
+    }
+
+    /// Starts loading what [`Self::forward`] reads first.
+    pub fn expect_forward(&self) {
+        prefetch(self.inverse_pivots.as_ptr().cast::<[Complex; AHEAD]>());
+        prefetch(self.lower.as_ptr().cast::<[Tile; AHEAD]>());
+    }
+
+    pub fn expect_backward(&self) {
+        prefetch(self.upper().as_ptr_range().end.wrapping_sub(AHEAD).cast::<[Tile; AHEAD]>());
+    }
+
     /// Applies D⁻¹L⁻¹. The entries past the pivots become the Schur complement's right side.
     pub fn forward(&self, x: &mut [Complex]) {
-        self.lower.iter().take(AHEAD).for_each(|tile| prefetch(tile));
         in_quads(x, |x| Simd::run_on_four_lanes(Forward(self, x)));
     }
 
     /// Applies Ũ⁻¹, given the solution in the entries past the pivots.
     pub fn backward(&self, x: &mut [Complex]) {
-        self.upper().iter().rev().take(AHEAD).for_each(|tile| prefetch(tile));
         in_quads(x, |x| Simd::run_on_four_lanes(Backward(self, x)));
     }
 

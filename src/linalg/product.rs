@@ -2,20 +2,20 @@
 
 #![expect(clippy::needless_range_loop, reason = "loops of constant length unroll into registers")]
 
-use super::simd::{ComplexLanes, Lanes};
+use super::simd::{ComplexLanes, Pack, Real};
 use super::square::{Column, STRIP};
 
 /// re + im of one column.
 #[derive(Clone, Copy)]
-#[repr(align(64))]
-pub struct Sum([f64; STRIP]);
+#[repr(align(32))]
+pub struct Sum<T>([T; STRIP]);
 
 /// Columns, and at least as many of their [`sums`].
 #[derive(Clone, Copy)]
-pub struct Summed<'a>(pub &'a [Column], pub &'a [Sum]);
+pub struct Summed<'a, T>(pub &'a [Column<T>], pub &'a [Sum<T>]);
 
 #[inline(always)]
-pub fn sums(columns: &[Column], appended: &mut Vec<Sum>) {
+pub fn sums<T: Real>(columns: &[Column<T>], appended: &mut Vec<Sum<T>>) {
     appended.reserve(columns.len());
     for column in columns {
         let mut sum = column.re;
@@ -26,26 +26,32 @@ pub fn sums(columns: &[Column], appended: &mut Vec<Sum>) {
     }
 }
 
-/// tile −= left · rightᵀ, in squares of one vector's length, whose sums fill half the registers.
+/// tile −= left · rightᵀ, in parts one vector high, whose sums fill half the registers.
 #[inline(always)]
-pub fn subtract_product<V: Lanes>(zero: V, tile: &mut [Column], left: &[Column], right: &[Column]) {
+pub fn subtract_product<V: Pack>(
+    zero: V,
+    tile: &mut [Column<V::Real>],
+    left: &[Column<V::Real>],
+    right: &[Column<V::Real>],
+) {
     if left.is_empty() {
         return;
     }
-    for square in 0..(STRIP / V::COUNT).pow(2) {
-        let (row, column) = (square * V::COUNT % STRIP, square * V::COUNT / STRIP * V::COUNT);
+    let wide = V::REGISTERS / 4;
+    for part in 0..STRIP / V::COUNT * (STRIP / wide) {
+        let (row, column) = (part * V::COUNT % STRIP, part * V::COUNT / STRIP * wide);
         let mut sums = [ComplexLanes::zero(zero); STRIP];
-        for j in 0..V::COUNT {
+        for j in 0..wide {
             sums[j] = tile[column + j].load(zero, row);
         }
         for (left, right) in left.iter().zip(right) {
             let left = left.load(zero, row);
-            for j in 0..V::COUNT {
+            for j in 0..wide {
                 sums[j] =
                     sums[j].minus_product(left, ComplexLanes::splat(zero, right.get(column + j)));
             }
         }
-        for j in 0..V::COUNT {
+        for j in 0..wide {
             tile[column + j].store(row, sums[j]);
         }
     }
@@ -53,7 +59,12 @@ pub fn subtract_product<V: Lanes>(zero: V, tile: &mut [Column], left: &[Column],
 
 /// The same with three real products for four: (a + ib)(c + id) = ac − bd + i ((a + b)(c + d) − ac − bd).
 #[inline(always)]
-pub fn subtract_summed<V: Lanes>(zero: V, tile: &mut [Column], left: Summed, right: Summed) {
+pub fn subtract_summed<V: Pack>(
+    zero: V,
+    tile: &mut [Column<V::Real>],
+    left: Summed<V::Real>,
+    right: Summed<V::Real>,
+) {
     let columns = || left.0.iter().zip(right.0);
     add_real(zero, tile, [-1.0, 1.0], columns().map(|(left, right)| [&left.re, &right.re]));
     add_real(zero, tile, [1.0, 1.0], columns().map(|(left, right)| [&left.im, &right.im]));
@@ -63,11 +74,11 @@ pub fn subtract_summed<V: Lanes>(zero: V, tile: &mut [Column], left: Summed, rig
 
 /// Adds Σ left · rightᵀ to the real and to the imaginary part of a tile, times `factors`.
 #[inline(always)]
-fn add_real<'a, V: Lanes>(
+fn add_real<'a, V: Pack>(
     zero: V,
-    tile: &mut [Column],
+    tile: &mut [Column<V::Real>],
     factors: [f64; 2],
-    terms: impl Iterator<Item = [&'a [f64; STRIP]; 2]> + Clone,
+    terms: impl Iterator<Item = [&'a [V::Real; STRIP]; 2]> + Clone,
 ) {
     // Eight sums at a time: so many vectors of rows, by so many columns.
     let high = (STRIP / V::COUNT).min(2);
@@ -79,7 +90,7 @@ fn add_real<'a, V: Lanes>(
             for k in 0..8 {
                 let mut rows = zero;
                 rows.lanes_mut().copy_from_slice(&left[row + k % high * V::COUNT..][..V::COUNT]);
-                sums[k] = sums[k].plus_product(rows, zero.splat(right[column + k / high]));
+                sums[k] = sums[k].plus_product(rows, zero.splat(right[column + k / high].into()));
             }
         }
         for k in 0..8 {

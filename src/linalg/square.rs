@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::simd::{ComplexLanes, Lanes, accelerated};
+use super::simd::{ComplexLanes, Pack, Real, accelerated};
 use crate::base::Complex;
 
 /// Rows in a strip.
@@ -26,21 +26,26 @@ pub enum Symmetry {
 /// One column of a strip, with real and imaginary parts apart.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-pub(super) struct Column {
-    pub re: [f64; STRIP],
-    pub im: [f64; STRIP],
+pub(super) struct Column<T> {
+    pub re: [T; STRIP],
+    pub im: [T; STRIP],
 }
 
-impl Column {
+impl<T: Real> Column<T> {
+    /// `vec!` would copy a column of zeros again and again, at a third of the speed.
+    pub fn zeros(count: usize) -> Vec<Self> {
+        std::iter::repeat_with(Self::default).take(count).collect()
+    }
+
     #[inline(always)]
     pub fn get(&self, row: usize) -> Complex {
-        Complex::new(self.re[row], self.im[row])
+        Complex::new(self.re[row].into(), self.im[row].into())
     }
 
     #[inline(always)]
     fn add(&mut self, row: usize, value: Complex) {
-        self.re[row] += value.re;
-        self.im[row] += value.im;
+        self.re[row] += T::rounded(value.re);
+        self.im[row] += T::rounded(value.im);
     }
 
     /// Adds `N` rows of `other`, from `from` on, to those from `to` on.
@@ -48,14 +53,14 @@ impl Column {
     fn add_rows<const N: usize>(&mut self, to: usize, other: &Self, from: usize) {
         for (target, source) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
             let (target, source) = (&mut target[to..to + N], &source[from..from + N]);
-            let sums: [f64; N] = std::array::from_fn(|k| target[k] + source[k]);
+            let sums: [T; N] = std::array::from_fn(|k| target[k] + source[k]);
             target.copy_from_slice(&sums);
         }
     }
 
     /// A vector of rows, from `first` on.
     #[inline(always)]
-    pub fn load<V: Lanes>(&self, zero: V, first: usize) -> ComplexLanes<V> {
+    pub fn load<V: Pack<Real = T>>(&self, zero: V, first: usize) -> ComplexLanes<V> {
         let mut lanes = ComplexLanes::zero(zero);
         lanes.re.lanes_mut().copy_from_slice(&self.re[first..][..V::COUNT]);
         lanes.im.lanes_mut().copy_from_slice(&self.im[first..][..V::COUNT]);
@@ -63,7 +68,7 @@ impl Column {
     }
 
     #[inline(always)]
-    pub fn store<V: Lanes>(&mut self, first: usize, lanes: ComplexLanes<V>) {
+    pub fn store<V: Pack<Real = T>>(&mut self, first: usize, lanes: ComplexLanes<V>) {
         self.re[first..][..V::COUNT].copy_from_slice(lanes.re.lanes());
         self.im[first..][..V::COUNT].copy_from_slice(lanes.im.lanes());
     }
@@ -82,15 +87,15 @@ fn in_band(strip: usize) -> Range<usize> {
     strip_start(strip) - first..strip_start(strip + 1) - first
 }
 
-/// The lower triangle by strips of rows; what a strip holds above the diagonal means nothing. Each band of strips is a block of its own: the allocator
-/// reuses such blocks, where it would map fresh pages for every large matrix.
-pub(super) struct Triangle(Vec<Vec<Column>>);
+/// The lower triangle by strips of rows; what a strip holds above the diagonal means nothing. Each
+/// band of strips is a block of its own: the allocator reuses such blocks, where it would map fresh
+/// pages for every large matrix.
+pub(super) struct Triangle<T>(Vec<Vec<Column<T>>>);
 
-impl Triangle {
+impl<T: Real> Triangle<T> {
     fn zeros(size: usize) -> Self {
         let strips = size.div_ceil(STRIP);
-        let band =
-            |band: usize| vec![Column::default(); in_band(strips.min(BAND * (band + 1)) - 1).end];
+        let band = |band: usize| Column::zeros(in_band(strips.min(BAND * (band + 1)) - 1).end);
         let bands = 0..strips.div_ceil(BAND);
         Self(match size >= PARALLEL_SIZE {
             true => bands.into_par_iter().map(band).collect(),
@@ -99,11 +104,16 @@ impl Triangle {
     }
 
     #[inline(always)]
-    pub fn strip(&self, strip: usize) -> &[Column] {
+    pub fn strip(&self, strip: usize) -> &[Column<T>] {
         &self.0[strip / BAND][in_band(strip)]
     }
 
-    pub fn strips_mut(&mut self) -> impl Iterator<Item = &mut [Column]> {
+    #[inline(always)]
+    fn strip_mut(&mut self, strip: usize) -> &mut [Column<T>] {
+        &mut self.0[strip / BAND][in_band(strip)]
+    }
+
+    pub fn strips_mut(&mut self) -> impl Iterator<Item = &mut [Column<T>]> {
         self.0.iter_mut().enumerate().flat_map(|(band, columns)| {
             let mut rest = &mut columns[..];
             (BAND * band..).map_while(move |strip| rest.split_off_mut(..STRIP * (strip + 1)))
@@ -112,7 +122,7 @@ impl Triangle {
 
     /// Adds the rows and columns of `other` from `first` on into `rows`, which ascend.
     fn add_trailing(&mut self, other: &Self, first: usize, rows: &[usize]) {
-        let add = |(band, columns): (usize, &mut Vec<Column>)| {
+        let add = |(band, columns): (usize, &mut Vec<Column<T>>)| {
             let before = |band: usize| rows.partition_point(|&row| row < band * BAND * STRIP);
             let (mut i, end) = (before(band), before(band + 1));
             while i < end {
@@ -126,9 +136,9 @@ impl Triangle {
                     &other.strip((first + i) / STRIP)[first..],
                 );
                 i += match () {
-                    () if runs(4) => add_run::<4>((target, to), (source, from), &rows[..i + 4]),
-                    () if runs(2) => add_run::<2>((target, to), (source, from), &rows[..i + 2]),
-                    () => add_run::<1>((target, to), (source, from), &rows[..=i]),
+                    () if runs(4) => add_run::<T, 4>((target, to), (source, from), &rows[..i + 4]),
+                    () if runs(2) => add_run::<T, 2>((target, to), (source, from), &rows[..i + 2]),
+                    () => add_run::<T, 1>((target, to), (source, from), &rows[..=i]),
                 };
             }
         };
@@ -141,9 +151,9 @@ impl Triangle {
 
 /// Adds `N` rows of one strip to another, into `columns`, and returns `N`.
 #[inline(always)]
-fn add_run<const N: usize>(
-    (target, to): (&mut [Column], usize),
-    (source, from): (&[Column], usize),
+fn add_run<T: Real, const N: usize>(
+    (target, to): (&mut [Column<T>], usize),
+    (source, from): (&[Column<T>], usize),
     columns: &[usize],
 ) -> usize {
     accelerated(
@@ -157,13 +167,13 @@ fn add_run<const N: usize>(
     N
 }
 
-pub struct Square {
+pub struct Square<T> {
     size: usize,
     /// The lower one and, unless they are equal, the upper one transposed.
-    pub(super) triangles: Vec<Triangle>,
+    pub(super) triangles: Vec<Triangle<T>>,
 }
 
-impl Square {
+impl<T: Real> Square<T> {
     pub fn zeros(size: usize, symmetry: Symmetry) -> Self {
         let count = if symmetry == Symmetry::Symmetric { 1 } else { 2 };
         Self { size, triangles: (0..count).map(|_| Triangle::zeros(size)).collect() }
@@ -171,7 +181,7 @@ impl Square {
 
     /// The bytes of a symmetric matrix of this size.
     pub fn bytes(size: usize) -> f64 {
-        (strip_start(size.div_ceil(STRIP)) * size_of::<Column>()) as f64
+        (strip_start(size.div_ceil(STRIP)) * size_of::<Column<T>>()) as f64
     }
 
     pub fn size(&self) -> usize {
@@ -195,19 +205,33 @@ impl Square {
     #[inline]
     pub fn add(&mut self, row: usize, column: usize, value: Complex) {
         let (triangle, row, column) = self.locate(row, column);
-        let strip = row / STRIP;
-        self.triangles[triangle].0[strip / BAND][in_band(strip).start + column]
-            .add(row % STRIP, value);
+        self.triangles[triangle].strip_mut(row / STRIP)[column].add(row % STRIP, value);
     }
 
-    /// Adds to a row of the lower triangle, from `column` on. Values past the diagonal are lost.
+    /// Sets a block of the lower triangle, given by columns. Values above the diagonal are lost.
     #[inline(always)]
-    pub fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]) {
-        let strip = row / STRIP;
-        let columns = &mut self.triangles[0].0[strip / BAND][in_band(strip)][column..];
-        for k in 0..re.len() {
-            if let Some(target) = columns.get_mut(k) {
-                target.add(row % STRIP, Complex::new(re[k], im[k]));
+    pub fn set_block<const N: usize>(
+        &mut self,
+        (row, column): (usize, usize),
+        [re, im]: [&[[f64; N]; N]; 2],
+    ) {
+        let (triangle, first) = (&mut self.triangles[0], row % STRIP);
+        if first + N <= STRIP {
+            for (j, target) in triangle.strip_mut(row / STRIP)[column..][..N].iter_mut().enumerate()
+            {
+                for i in 0..N {
+                    target.re[first + i] = T::rounded(re[j][i]);
+                    target.im[first + i] = T::rounded(im[j][i]);
+                }
+            }
+            return;
+        }
+        for (i, row) in (row..row + N).enumerate() {
+            for (j, target) in
+                triangle.strip_mut(row / STRIP)[column..].iter_mut().take(N).enumerate()
+            {
+                target.re[row % STRIP] = T::rounded(re[j][i]);
+                target.im[row % STRIP] = T::rounded(im[j][i]);
             }
         }
     }

@@ -178,6 +178,12 @@ impl Grid {
         self.volume() / self.faces.iter().map(|face| face.normal.norm()).sum::<f64>()
     }
 
+    /// A cell's surface over its volume.
+    pub fn thinness(&self, cell: usize) -> f64 {
+        let sides = (0..self.dimension.sides()).map(|side| self.normal(cell, side).norm());
+        sides.sum::<f64>() / self.cells[cell].volume
+    }
+
     pub fn name(&self, face: &Face) -> &str {
         &self.domain.boundary_names()[face.boundary]
     }

@@ -15,6 +15,18 @@ for delta in [1, 100] {
     assert_close(solve(mesh, common::cylinder(delta)).at([2, 1]).ux, exact.at([2, 1]).ux, 1e-5);
 }
 
+fn film(width) { rectangle(#{ width: width, height: 1, nx: 32, ny: 4, grading: [0, 2] }) }
+let squeezed = #{ strouhal: 0, check_mesh: false,
+    boundaries: #{ bottom: wall(#{ velocity: [0, 1] }), top: wall(), left: far_field(), right: far_field() } };
+
+// In a thin gas nothing speeds the sweeps along a gap, so their steps are far smaller than the error.
+let thin = squeezed + #{ delta: 0.002 };
+assert_close(solve(film(100), thin).force, solve(film(100), thin + #{ tol: 1e-10 }).force, 4e-6);
+
+// Factors in single precision misjudge the pressure along so long a gap, and take many iterations.
+let long = solve(film(1e5), squeezed + #{ delta: 40 });
+assert(long.iterations <= 16, `${long.iterations} iterations`);
+
 // Rounding keeps the residual of so dense a gas far above this tolerance.
 let hopeless = common::cylinder(1e6) + #{ strouhal: 0, tol: 1e-14, check_mesh: false };
 common::fails(|| solve(mesh, hopeless), "stalled");

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use super::layout::Iterate;
 use super::results::{State, is_stationary, traction};
 use super::sweep::{Laps, Source, Swept, step};
-use super::synthetic::{Corrector, Plan, Synthetic};
+use super::synthetic::{Corrector, Plan, Precision, Synthetic};
 use super::transport::Transport;
+use crate::base::memory::Reservation;
 use crate::base::text::significant;
 use crate::base::{Complex, Error, Monitor, Result, ZERO, memory};
 use crate::kinetic::{Conditions, DENSITY, Drive, Law};
@@ -119,34 +120,47 @@ impl Operator {
         }
     }
 
+    /// Memory for the iteration, and so much for factors.
+    fn reserve(&self, factors: f64, monitor: &dyn Monitor) -> Result<Reservation> {
+        let (transport, grid) = (&self.transport, self.transport.grid());
+        let (job, way_out) =
+            describe(grid.dimension, grid.cells.len(), transport.rule.choice().count());
+        drop_idle();
+        memory::reserve(sweep_bytes(transport) + factors, &job, way_out, monitor)
+    }
+
+    /// In single precision, unless that proves too little, or did for the shape before.
+    fn factorise(&self, monitor: &dyn Monitor) -> Result<(Option<Arc<Synthetic>>, Reservation)> {
+        let (transport, timings) = (&self.transport, &self.problem.timings);
+        let mut precision = self.synthetic.get().map_or(Precision::Single, |old| old.precision);
+        loop {
+            let plan = timings.time(Phase::Factorisation, || Plan::new(transport))?;
+            let memory = self.reserve(plan.bytes(precision), monitor)?;
+            let factorise = || plan.factorise(precision, transport, monitor);
+            match timings.time(Phase::Factorisation, factorise)? {
+                None => precision = Precision::Double,
+                synthetic => return Ok((synthetic, memory)),
+            }
+        }
+    }
+
     /// Factorises the synthetic equations, unless they are given or would not help.
     fn iterate(
         &self,
-        mut synthetic: Option<Arc<Synthetic>>,
+        synthetic: Option<Arc<Synthetic>>,
         drive: &Drive,
         x: &mut Vec<Complex>,
         record: Convergence,
         control: &Control,
         monitor: &dyn Monitor,
     ) -> Result<(Swept, Convergence)> {
-        let (transport, timings) = (&self.transport, &self.problem.timings);
+        let transport = &self.transport;
         let accelerates = control.method == Method::Gsis
             && transport.conditions.delta * transport.grid().domain.extent() > ACCELERATE_FROM;
-        let plan = (accelerates && synthetic.is_none())
-            .then(|| timings.time(Phase::Factorisation, || Plan::new(transport)));
-        let plan = plan.transpose()?;
-        drop_idle();
-        let bytes = sweep_bytes(transport) + plan.as_ref().map_or(0.0, Plan::bytes);
-        let (job, way_out) = describe(
-            transport.grid().dimension,
-            transport.grid().cells.len(),
-            transport.rule.choice().count(),
-        );
-        let _memory = memory::reserve(bytes, &job, way_out, monitor)?;
-        if let Some(plan) = plan {
-            let factors = timings.time(Phase::Factorisation, || plan.factorise(transport, monitor));
-            synthetic = Some(Arc::new(factors?));
-        }
+        let (synthetic, _memory) = match synthetic {
+            None if accelerates => self.factorise(monitor)?,
+            given => (given, self.reserve(0.0, monitor)?),
+        };
         synthetic.iter().for_each(|known| self.synthetic.hold(known.clone()));
         let corrector = synthetic.clone().map(|synthetic| Corrector::new(transport, synthetic));
         let iteration =
@@ -242,8 +256,8 @@ impl FixedPoint for Iteration<'_> {
     }
 
     /// What the stationary correction leaves is the residual times the error after the sweep. Its
-    /// terms are summed without their signs. On rings and gaps that overstates it four times or more.
-    /// In space it can be half of it, since continuous traces leave slow errors out of the update.
+    /// terms are summed without their signs. On rings and gaps that mostly overstates it. In space it
+    /// can be half of it, since continuous traces leave slow errors out of the update.
     fn force_error(&self, x: &[Complex], update: &[Complex], swept: &Swept) -> f64 {
         let (transport, drive) = (&self.operator.transport, self.drive);
         let moments = transport.layout.parts(x).moments.as_flattened().len();
@@ -256,7 +270,7 @@ impl FixedPoint for Iteration<'_> {
             sum += weight * ((new - old).norm_sqr() * update.norm_sqr()).sqrt();
         }
         let damping = drive.power(&traction(State { transport, drive, x, swept })).re.abs();
-        sum / damping * if transport.grid().dimension == Dimension::Plane { 1.0 / 3.0 } else { 3.0 }
+        sum / damping * if transport.grid().dimension == Dimension::Plane { 1.0 } else { 3.0 }
     }
 
     fn likely_obstacle(&self) -> &'static str {

@@ -67,7 +67,7 @@ impl Synthetic {
             neighbours.dedup();
         }
         let ordering = Ordering::of(graph.clone())?;
-        let assemble = |cell: usize, front: &mut FrontMatrix| {
+        let assemble = |cell: usize, front: &mut FrontMatrix<f64>| {
             for &other in graph[cell]
                 .iter()
                 .filter(|&&other| ordering.position(other) >= ordering.position(cell))

@@ -58,10 +58,12 @@ impl<'a> Corrector<'a> {
         let each = locals.par_chunks_mut(self.stride).enumerate().with_min_len(BATCH);
         each.for_each(|(cell, local)| {
             let local = &mut local[..traced * traces.cells[cell].count()];
+            cells[cell].wait().panel.expect_forward();
             accelerated(
                 #[inline(always)]
                 || self.set_right_side(cell, layout.parts(change), local),
             );
+            cells.get(cell + 1).inspect(|next| next.wait().expect_gradient());
             cells[cell].wait().panel.forward(local);
         });
 
@@ -84,7 +86,9 @@ impl<'a> Corrector<'a> {
             for (&(_, trace), part) in unknowns.traces.iter().zip(parts) {
                 part.copy_from_slice(&solution[trace * traced..][..traced]);
             }
+            cells[cell].wait().expect_gradient();
             cells[cell].wait().panel.backward(local);
+            cells.get(cell + 1).inspect(|next| next.wait().panel.expect_backward());
             accelerated(
                 #[inline(always)]
                 || self.add_correction(cell, local, rows),
@@ -162,6 +166,13 @@ impl<'a> Corrector<'a> {
         for (local, &a) in local.chunks_exact(traced).zip(basis) {
             let (row, place) = layout.entry(0, a);
             rows[row..].iter_mut().zip(local).for_each(|(row, value)| row[place] += value);
+        }
+        if basis.len() < transport.element.basis() {
+            let (mut kept, lag) = (basis.iter().peekable(), self.synthetic.cells[cell].wait().lag);
+            for a in (0..transport.element.basis()).filter(|a| kept.next_if_eq(&a).is_none()) {
+                let (row, place) = layout.entry(0, a);
+                rows[row..][..traced].iter_mut().for_each(|row| row[place] *= lag);
+            }
         }
         for moment in traced..transport.model.carried {
             let factor = 1.0 + self.response(cell, moment);

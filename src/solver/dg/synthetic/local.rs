@@ -11,8 +11,8 @@ use nalgebra::DMatrix;
 
 use super::traces::{Traces, beyond};
 use crate::base::{Complex, Result, invalid};
-use crate::kinetic::{Block, HalfRange, Kind};
-use crate::linalg::simd::accelerated;
+use crate::kinetic::{Block, HalfRange, Kind, Moment};
+use crate::linalg::simd::{Real, accelerated};
 use crate::linalg::{Square, Symmetry};
 use crate::mesh::Across;
 use crate::solver::dg::element::Terms;
@@ -35,27 +35,28 @@ pub struct Coupling {
     pub factor: f64,
 }
 
-/// What takes a cell's matrix, a stretch of a row at a time.
+/// What takes a cell's matrix, a block at a time. See [`Square::set_block`].
 pub trait Target {
-    fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]);
+    fn set_block<const N: usize>(&mut self, corner: (usize, usize), parts: [&[[f64; N]; N]; 2]);
 }
 
-impl Target for Square {
+impl<T: Real> Target for Square<T> {
     #[inline(always)]
-    fn add_row(&mut self, row: usize, column: usize, re: &[f64], im: &[f64]) {
-        Square::add_row(self, row, column, re, im);
+    fn set_block<const N: usize>(&mut self, corner: (usize, usize), parts: [&[[f64; N]; N]; 2]) {
+        Square::set_block(self, corner, parts);
     }
 }
 
-/// The leading rows and columns of a [`Block`].
+/// The leading part of a [`Block`], by columns, with each row times its parity.
 #[derive(Clone, Copy)]
-struct Rows<const N: usize>([[f64; N]; N]);
+struct Columns<const N: usize>([[f64; N]; N]);
 
-impl<const N: usize> Rows<N> {
+impl<const N: usize> Columns<N> {
     const ZERO: Self = Self([[0.0; N]; N]);
 
-    fn of(block: Block) -> Self {
-        Self(from_fn(|row| from_fn(|column| block[(row, column)])))
+    #[inline(always)]
+    fn of(block: &Block, moments: &[Moment]) -> Self {
+        Self(from_fn(|column| from_fn(|row| block[(row, column)] * moments[row].parity)))
     }
 
     #[inline(always)]
@@ -103,7 +104,7 @@ impl Equations {
             + transport.medium.loss[cell]
     }
 
-    /// Adds the blocks in the lower triangle of the cell's matrix, with the whole of each diagonal one.
+    /// Sets the blocks in the lower triangle of the cell's matrix, with the whole of each diagonal one.
     #[inline(always)]
     pub fn entries(
         &self,
@@ -136,7 +137,7 @@ impl Equations {
         let axes = transport.grid().dimension.axes();
         for a in 0..scalars {
             for (b, mut re) in blocks[a * (a + 1) / 2..][..=a].iter().copied().enumerate() {
-                let mut im = Rows::ZERO;
+                let mut im = Columns::ZERO;
                 for (i, by_axis) in diffusion.iter().enumerate().take(axes) {
                     for (j, [real, imaginary]) in by_axis.iter().enumerate().take(axes) {
                         let product = products[(j * scalars + b, i * scalars + a)];
@@ -144,30 +145,26 @@ impl Equations {
                         im.add_scaled(product, imaginary);
                     }
                 }
-                for (n, moment) in moments.iter().enumerate() {
-                    let [mut re, mut im] = [re.0[n], im.0[n]];
-                    if a == b && a < unknowns.basis.len() {
+                if a == b && a < unknowns.basis.len() {
+                    for (n, moment) in moments.iter().enumerate() {
                         let decay = transport.conditions.delta * (1.0 - moment.gain)
                             + transport.medium.loss[cell];
-                        let own = (self.inertia + decay) * volume;
-                        (re[n], im[n]) = (re[n] + own.re, im[n] + own.im);
+                        let own = (self.inertia + decay) * (volume * moment.parity);
+                        (re.0[n][n], im.0[n][n]) = (re.0[n][n] + own.re, im.0[n][n] + own.im);
                     }
-                    for k in 0..N {
-                        (re[k], im[k]) = (re[k] * moment.parity, im[k] * moment.parity);
-                    }
-                    matrix.add_row(a * N + n, b * N, &re, &im);
                 }
+                matrix.set_block((a * N, b * N), [&re.0, &im.0]);
             }
         }
         gradient
     }
 
-    pub fn assemble(
+    pub fn assemble<T: Real>(
         &self,
         transport: &Transport,
         traces: &Traces,
         cell: usize,
-    ) -> (Square, WeakGradient) {
+    ) -> (Square<T>, WeakGradient) {
         let mut matrix =
             Square::zeros(self.traced * traces.cells[cell].count(), Symmetry::Symmetric);
         let gradient = accelerated(
@@ -182,14 +179,15 @@ impl Equations {
         &self,
         transport: &Transport,
         cell: usize,
-    ) -> [[[Rows<N>; 2]; 3]; 3] {
-        let mut terms = [[[Rows::ZERO; 2]; 3]; 3];
+    ) -> [[[Columns<N>; 2]; 3]; 3] {
+        let mut terms = [[[Columns::ZERO; 2]; 3]; 3];
         for couplings in self.couplings.chunk_by(|a, b| a.moment == b.moment) {
             let rate = Self::relaxation(transport, cell, couplings[0].moment);
             let time = (rate * transport.grid().cells[cell].volume).inv();
             for (a, b) in couplings.iter().flat_map(|a| couplings.iter().map(move |b| (a, b))) {
-                for (rows, part) in terms[a.axis][b.axis].iter_mut().zip([time.re, time.im]) {
-                    rows.0[a.traced][b.traced] += a.factor * b.factor * part;
+                let factor = a.factor * b.factor * transport.model.moments[a.traced].parity;
+                for (block, part) in terms[a.axis][b.axis].iter_mut().zip([time.re, time.im]) {
+                    block.0[b.traced][a.traced] += factor * part;
                 }
             }
         }
@@ -203,11 +201,11 @@ impl Equations {
         transport: &Transport,
         traces: &Traces,
         cell: usize,
-    ) -> (Vec<Rows<N>>, WeakGradient) {
+    ) -> (Vec<Columns<N>>, WeakGradient) {
         let (grid, unknowns) = (transport.grid(), &traces.cells[cell]);
         let (own, scalars, axes) = (unknowns.basis.len(), unknowns.count(), grid.dimension.axes());
         let place = |a: usize| unknowns.basis.binary_search(&a).ok();
-        let mut blocks = vec![Rows::ZERO; scalars * (scalars + 1) / 2];
+        let mut blocks = vec![Columns::ZERO; scalars * (scalars + 1) / 2];
         let mut gradient = WeakGradient::zeros(own, axes * scalars);
         let mut jump = Terms::new();
         for (side, tables) in transport.element.sides.iter().enumerate() {
@@ -230,7 +228,8 @@ impl Equations {
                 _ => penalty - flux / 2.0,
             };
             // By how many of the two scalars are traces.
-            let coefficients = [among_own, penalty + flux / 2.0, penalty].map(Rows::of);
+            let coefficients = [among_own, penalty + flux / 2.0, penalty]
+                .map(|block| Columns::of(&block, &transport.model.moments));
             for (mode, terms) in tables.trace.iter().enumerate() {
                 jump.clear();
                 jump.extend(unknowns.restrict(terms));

@@ -3,6 +3,7 @@
 mod boundary;
 mod correction;
 mod local;
+mod rounding;
 #[cfg(test)]
 mod tests;
 mod traces;
@@ -11,10 +12,12 @@ use std::sync::{Arc, OnceLock};
 
 pub use correction::Corrector;
 use local::{Equations, WeakGradient};
+pub use rounding::Precision;
 use traces::Traces;
 
 use super::transport::Transport;
 use crate::base::{Monitor, Result};
+use crate::linalg::simd::{Real, prefetch};
 use crate::linalg::{Factorisation, FrontMatrix, Ordering, Panel, Symmetry};
 use crate::mesh::{Cell, Mesh};
 
@@ -29,6 +32,7 @@ pub struct Plan {
 pub struct Synthetic {
     /// The plan that it was built on.
     mesh: Mesh,
+    pub precision: Precision,
     /// The iterations of the first solve that used it.
     pub first_iterations: OnceLock<usize>,
     equations: Equations,
@@ -41,6 +45,14 @@ pub struct Synthetic {
 struct Condensed {
     panel: Panel,
     gradient: WeakGradient,
+    /// 1 + δ |K| / |∂K|: about the sweeps that it takes to drain a function that the equations lack.
+    lag: f64,
+}
+
+impl Condensed {
+    fn expect_gradient(&self) {
+        self.gradient.as_slice().iter().step_by(8).for_each(|line| prefetch(line));
+    }
 }
 
 impl Synthetic {
@@ -74,25 +86,50 @@ impl Plan {
     }
 
     /// At the peak of the factorisation.
-    pub fn bytes(&self) -> f64 {
+    pub fn bytes(&self, precision: Precision) -> f64 {
         let traced = self.equations.traced;
         let cell = |cell: &traces::Unknowns| {
             let gradient = 3 * size_of::<f64>() * cell.basis.len() * cell.count();
             Panel::bytes(traced * cell.count(), traced * cell.basis.len()) + gradient as f64
         };
+        let fronts = match precision {
+            Precision::Single => Factorisation::bytes::<f32>,
+            Precision::Double => Factorisation::bytes::<f64>,
+        };
         self.traces.cells.iter().map(cell).sum::<f64>()
-            + Factorisation::bytes(&self.ordering, traced * self.traces.group)
+            + fronts(&self.ordering, traced * self.traces.group)
     }
 
-    pub fn factorise(self, transport: &Transport, monitor: &dyn Monitor) -> Result<Synthetic> {
+    /// None if that precision is not enough.
+    pub fn factorise(
+        self,
+        precision: Precision,
+        transport: &Transport,
+        monitor: &dyn Monitor,
+    ) -> Result<Option<Arc<Synthetic>>> {
+        let synthetic = Arc::new(match precision {
+            Precision::Single => self.eliminate::<f32>(precision, transport, monitor),
+            Precision::Double => self.eliminate::<f64>(precision, transport, monitor),
+        }?);
+        let serves = precision == Precision::Double || rounding::is_bearable(transport, &synthetic);
+        Ok(serves.then_some(synthetic))
+    }
+
+    fn eliminate<T: Real>(
+        self,
+        precision: Precision,
+        transport: &Transport,
+        monitor: &dyn Monitor,
+    ) -> Result<Synthetic> {
         let Self { equations, traces, ordering } = self;
         let traced = equations.traced;
         let cells: Vec<OnceLock<Condensed>> =
             traces.cells.iter().map(|_| OnceLock::new()).collect();
         let condense = |cell: usize| -> Result<_> {
-            let (mut matrix, gradient) = equations.assemble(transport, &traces, cell);
+            let (mut matrix, gradient) = equations.assemble::<T>(transport, &traces, cell);
             let panel = matrix.eliminate(traced * traces.cells[cell].basis.len(), monitor)?;
-            cells[cell].get_or_init(|| Condensed { panel, gradient });
+            let lag = 1.0 + transport.conditions.delta / transport.grid().thinness(cell);
+            cells[cell].get_or_init(|| Condensed { panel, gradient, lag });
             Ok(matrix)
         };
         // Each cell joins the front of whichever of its vertices is eliminated first.
@@ -104,7 +141,7 @@ impl Plan {
             }
         }
         let block = traced * traces.group;
-        let assemble = |vertex: usize, front: &mut FrontMatrix| {
+        let assemble = |vertex: usize, front: &mut FrontMatrix<T>| {
             for &cell in &joining[vertex] {
                 front.add_element(&condense(cell)?, traces.vertices(cell));
             }
@@ -112,6 +149,6 @@ impl Plan {
         };
         let factors = Factorisation::new(ordering, block, Symmetry::Symmetric, &assemble, monitor)?;
         let (mesh, first_iterations) = (transport.grid().plan().clone(), OnceLock::new());
-        Ok(Synthetic { mesh, first_iterations, equations, traces, cells, factors })
+        Ok(Synthetic { mesh, precision, first_iterations, equations, traces, cells, factors })
     }
 }

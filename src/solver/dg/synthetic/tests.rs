@@ -16,10 +16,11 @@ const SLOPE: Vector = Vector::new(0.7, -0.4, 1.3);
 
 /// Mirrors the blocks off the diagonal.
 impl Target for DMatrix<Complex> {
-    fn add_row(&mut self, row: usize, first: usize, re: &[f64], im: &[f64]) {
-        for (column, (&real, &imaginary)) in (first..).zip(re.iter().zip(im)) {
-            self[(row, column)] = Complex::new(real, imaginary);
-            if row >= first + re.len() {
+    fn set_block<const N: usize>(&mut self, corner: (usize, usize), [re, im]: [&[[f64; N]; N]; 2]) {
+        for (i, j) in (0..N).flat_map(|i| (0..N).map(move |j| (i, j))) {
+            let (row, column) = (corner.0 + i, corner.1 + j);
+            self[(row, column)] = Complex::new(re[j][i], im[j][i]);
+            if corner.0 != corner.1 {
                 self[(column, row)] = self[(row, column)];
             }
         }

@@ -4,16 +4,16 @@ use crate::base::partition::Partition;
 use crate::kinetic::modes::REVERSAL;
 use crate::kinetic::{EDGE_MODES, FACE_MODES, Law};
 use crate::linalg::Graph;
-use crate::mesh::Across;
 use crate::mesh::grid::{Dimension, Local};
 use crate::mesh::layered::{CEILING, FLOOR};
+use crate::mesh::{Across, Point};
 use crate::solver::dg::element::{BASIS, DEGREE, LEVELS, Terms, on_side};
 use crate::solver::dg::transport::Transport;
 use crate::solver::setup::Order;
 
 /// Across fewer mean free paths than this, sweeps damp the quadratic part of the error themselves,
 /// and linear synthetic equations do at a fraction of the cost.
-const LINEAR_BELOW: f64 = 2.0;
+const LINEAR_BELOW: f64 = 8.0;
 
 /// The widths, in mean free paths, from which the traces in space have bubbles.
 #[derive(Clone, Copy)]
@@ -92,13 +92,18 @@ impl Traces {
         }
     }
 
-    /// Each edge has modes of its own.
+    /// Each edge has modes of its own: two or three. A cell has the order of its highest edge.
     fn by_edge(transport: &Transport) -> Self {
-        let sides = transport.grid().footprints.iter().flat_map(|footprint| footprint.normals);
-        let widest = sides.map(|normal| normal.norm()).fold(0.0, f64::max);
-        let is_linear =
-            transport.order == Order::Linear || transport.conditions.delta * widest < LINEAR_BELOW;
-        let group = if is_linear { 2 } else { EDGE_MODES };
+        let (grid, delta) = (transport.grid(), transport.conditions.delta);
+        let is_short = |normal: &Point| delta * normal.norm() < LINEAR_BELOW;
+        let normals = grid.footprints.iter().flat_map(|footprint| &footprint.normals);
+        // Edges of two kinds are slower to order and to solve for, which a few short ones do not repay.
+        let mixes = normals.filter(|normal| is_short(normal)).count() > grid.footprints.len();
+        let modes = |cell: usize, side: usize| {
+            let is_linear = transport.order == Order::Linear
+                || (mixes && is_short(&grid.footprints[cell].normals[side]));
+            if is_linear { 2 } else { EDGE_MODES }
+        };
         let index =
             |reversed: usize, side: usize, mode: usize| (reversed * 3 + side) * EDGE_MODES + mode;
         let mut functions = vec![vec![[0.0; FACE_MODES]; 3]; index(2, 0, 0)];
@@ -106,20 +111,23 @@ impl Traces {
             functions[index(0, side, mode)][side][mode] = 1.0;
             functions[index(1, side, mode)][side][mode] = REVERSAL[mode];
         }
-        let unknowns = |_| Unknowns {
-            basis: (0..BASIS).filter(|&a| DEGREE[a] < group).collect(),
-            traces: vec![],
+        let unknowns = |cell: usize| {
+            let most = (0..3).map(|side| modes(cell, side)).max().unwrap_or(0);
+            Unknowns { basis: (0..BASIS).filter(|&a| DEGREE[a] < most).collect(), traces: vec![] }
         };
-        let (mut cells, mut count) =
-            (transport.grid().cells.iter().map(unknowns).collect::<Vec<_>>(), 0);
+        let mut cells: Vec<_> = (0..grid.cells.len()).map(unknowns).collect();
+        let (mut count, mut group) = (0, None);
         for sides in interior(transport) {
+            let modes = modes(sides[0].0, sides[0].1);
             for (reversed, (cell, side)) in sides.into_iter().enumerate() {
                 cells[cell]
                     .traces
-                    .extend((0..group).map(|mode| (index(reversed, side, mode), count + mode)));
+                    .extend((0..modes).map(|mode| (index(reversed, side, mode), count + mode)));
             }
-            count += group;
+            count += modes;
+            group = Some(if group.is_none_or(|group| group == modes) { modes } else { 1 });
         }
+        let group = group.unwrap_or(1);
         Self { functions, cells, count, group }
     }
 
