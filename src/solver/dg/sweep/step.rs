@@ -12,7 +12,7 @@ use super::sweeper::Sweeper;
 use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::{Law, Velocity, dot, modes};
 use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
-use crate::solver::dg::element::Row;
+use crate::solver::dg::element::{BASIS, Row};
 use crate::solver::dg::transport::Transport;
 
 /// What leaves the gas through one mode of a boundary face.
@@ -69,7 +69,11 @@ impl Kernel for Share<'_> {
     fn run<V: Lanes>(mut self, zero: V) -> Result<Sums> {
         let Self { transport, laps, source, monitor, .. } = self;
         let mut sweeper = Sweeper::new(transport, zero);
-        let mut moments = vec![Row::default(); transport.layout.all_rows()];
+        // With room for the rest of the iterate, which the first share's moments become.
+        let room =
+            if self.pairs.start == 0 { transport.layout.length().div_ceil(BASIS) } else { 0 };
+        let mut moments = Vec::with_capacity(room);
+        moments.resize(transport.layout.all_rows(), Row::default());
         let mut outflow = vec![Outflow::default(); transport.layout.all_modes()];
         for direction in self.directions() {
             let pair = direction % transport.rule.pairs();
