@@ -15,7 +15,7 @@ const HOPELESS: f64 = 4.0;
 const CONTRACTS: f64 = 0.7;
 
 /// [`FixedPoint::force_error`] holds up to this [`Convergence::lag`].
-const USUAL_LAG: f64 = 3.0;
+const USUAL_LAG: f64 = 10.0;
 
 pub trait FixedPoint {
     /// What else an update yields.
@@ -34,6 +34,8 @@ pub trait FixedPoint {
     fn force_sensitivity(&self) -> Option<f64>;
     /// A bound on the relative error of the force at x, if the update is about the error of x.
     fn force_error(&self, x: &[Complex], update: &[Complex], byproduct: &Self::Byproduct) -> f64;
+    /// Whether nothing corrects the slow errors, so that updates may be far smaller than those.
+    fn may_creep(&self) -> bool;
     /// Why the iteration might make no headway.
     fn likely_obstacle(&self) -> &'static str;
 
@@ -59,7 +61,7 @@ pub struct Convergence {
     pub converged: bool,
     /// Whether it stopped above the tolerance, since the force along the motion had converged.
     pub is_early: bool,
-    /// The most times its update that an error has proved to be. Sweeps alone creep along a long gap.
+    /// The most times its update that an error has proved to be, where the iteration may creep.
     pub lag: f64,
 }
 
@@ -215,7 +217,9 @@ pub fn krylov<F: FixedPoint>(
             vector::update(&mut image, problem.scale(), |image, scale| *image *= -scale);
             let residual = gmres.step(image) / gmres.solution_norm().max(size);
             convergence.record(residual, monitor);
-            convergence.lag = convergence.lag.max(gmres.solution_norm() / first_step);
+            if problem.may_creep() {
+                convergence.lag = convergence.lag.max(gmres.solution_norm() / first_step);
+            }
             let (iterations, was_complete) =
                 (convergence.history.len(), residual <= 0.9 * control.tol);
             // Where memory is short, a shorter cycle is better than none.

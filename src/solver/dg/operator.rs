@@ -273,6 +273,10 @@ impl FixedPoint for Iteration<'_> {
         sum / damping * if transport.grid().dimension == Dimension::Plane { 1.0 } else { 3.0 }
     }
 
+    fn may_creep(&self) -> bool {
+        self.corrector.is_none()
+    }
+
     fn likely_obstacle(&self) -> &'static str {
         let Operator { transport, problem, .. } = self.operator;
         let Conditions { delta, strouhal, .. } = transport.conditions;

@@ -167,13 +167,6 @@ impl<'a> Corrector<'a> {
             let (row, place) = layout.entry(0, a);
             rows[row..].iter_mut().zip(local).for_each(|(row, value)| row[place] += value);
         }
-        if basis.len() < transport.element.basis() {
-            let (mut kept, lag) = (basis.iter().peekable(), self.synthetic.cells[cell].wait().lag);
-            for a in (0..transport.element.basis()).filter(|a| kept.next_if_eq(&a).is_none()) {
-                let (row, place) = layout.entry(0, a);
-                rows[row..][..traced].iter_mut().for_each(|row| row[place] *= lag);
-            }
-        }
         for moment in traced..transport.model.carried {
             let factor = 1.0 + self.response(cell, moment);
             for (row, place) in basis.iter().map(|&a| layout.entry(moment, a)) {

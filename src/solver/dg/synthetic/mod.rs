@@ -45,8 +45,6 @@ pub struct Synthetic {
 struct Condensed {
     panel: Panel,
     gradient: WeakGradient,
-    /// 1 + δ |K| / |∂K|: about the sweeps that it takes to drain a function that the equations lack.
-    lag: f64,
 }
 
 impl Condensed {
@@ -128,8 +126,7 @@ impl Plan {
         let condense = |cell: usize| -> Result<_> {
             let (mut matrix, gradient) = equations.assemble::<T>(transport, &traces, cell);
             let panel = matrix.eliminate(traced * traces.cells[cell].basis.len(), monitor)?;
-            let lag = 1.0 + transport.conditions.delta / transport.grid().thinness(cell);
-            cells[cell].get_or_init(|| Condensed { panel, gradient, lag });
+            cells[cell].get_or_init(|| Condensed { panel, gradient });
             Ok(matrix)
         };
         // Each cell joins the front of whichever of its vertices is eliminated first.

@@ -4,9 +4,9 @@ use crate::base::partition::Partition;
 use crate::kinetic::modes::REVERSAL;
 use crate::kinetic::{EDGE_MODES, FACE_MODES, Law};
 use crate::linalg::Graph;
+use crate::mesh::Across;
 use crate::mesh::grid::{Dimension, Local};
 use crate::mesh::layered::{CEILING, FLOOR};
-use crate::mesh::{Across, Point};
 use crate::solver::dg::element::{BASIS, DEGREE, LEVELS, Terms, on_side};
 use crate::solver::dg::transport::Transport;
 use crate::solver::setup::Order;
@@ -14,6 +14,10 @@ use crate::solver::setup::Order;
 /// Across fewer mean free paths than this, sweeps damp the quadratic part of the error themselves,
 /// and linear synthetic equations do at a fraction of the cost.
 const LINEAR_BELOW: f64 = 8.0;
+
+/// An edge times its cell's thinness, where that is about six times as long as wide. Such cells line
+/// thin gaps, whose walls end flights sooner than collisions do, so their long edges stay quadratic.
+const STRETCHED: f64 = 24.0;
 
 /// The widths, in mean free paths, from which the traces in space have bubbles.
 #[derive(Clone, Copy)]
@@ -95,14 +99,24 @@ impl Traces {
     /// Each edge has modes of its own: two or three. A cell has the order of its highest edge.
     fn by_edge(transport: &Transport) -> Self {
         let (grid, delta) = (transport.grid(), transport.conditions.delta);
-        let is_short = |normal: &Point| delta * normal.norm() < LINEAR_BELOW;
-        let normals = grid.footprints.iter().flat_map(|footprint| &footprint.normals);
+        let is_short = |cell: usize, side: usize| {
+            let (length, other) = (
+                grid.normal(cell, side).norm(),
+                beyond(transport, cell, side).map_or(cell, |(other, _)| other),
+            );
+            delta * length < LINEAR_BELOW
+                && length * grid.thinness(cell).max(grid.thinness(other)) < STRETCHED
+        };
+        let short: Vec<_> =
+            (0..grid.cells.len()).map(|cell| [0, 1, 2].map(|side| is_short(cell, side))).collect();
         // Edges of two kinds are slower to order and to solve for, which a few short ones do not repay.
-        let mixes = normals.filter(|normal| is_short(normal)).count() > grid.footprints.len();
+        let mixes = short.as_flattened().iter().filter(|&&is_short| is_short).count() > short.len();
         let modes = |cell: usize, side: usize| {
-            let is_linear = transport.order == Order::Linear
-                || (mixes && is_short(&grid.footprints[cell].normals[side]));
-            if is_linear { 2 } else { EDGE_MODES }
+            if transport.order == Order::Linear || (mixes && short[cell][side]) {
+                2
+            } else {
+                EDGE_MODES
+            }
         };
         let index =
             |reversed: usize, side: usize, mode: usize| (reversed * 3 + side) * EDGE_MODES + mode;
