@@ -32,7 +32,7 @@ pub(super) struct Column<T> {
 }
 
 impl<T: Real> Column<T> {
-    /// `vec!` would copy a column of zeros again and again, at a third of the speed.
+    /// `vec!` would copy a column of zeros again and again, where this clears the memory.
     pub fn zeros(count: usize) -> Vec<Self> {
         std::iter::repeat_with(Self::default).take(count).collect()
     }
