@@ -105,6 +105,18 @@ impl Lagrangian<'_> {
                 }
             }
             Across::Boundary(_) if grazes => {}
+            // What enters through a mirror or a periodic side has left along another direction.
+            // Each of the two takes half of the term, so that c and −c still give the same sum.
+            Across::Boundary(face) if transport.outlets[face].law.relayed() != 0.0 => {
+                for mode in primal.modes() {
+                    let (h, phi) = (primal.trace(mode), adjoint.trace(mode));
+                    let twice = match entering > 0.0 {
+                        true => phi * (h + primal.jump(mode)),
+                        false => h * (phi - adjoint.jump(mode)),
+                    };
+                    term = term.minus_scaled(zero.splat(0.5), twice);
+                }
+            }
             _ if entering > 0.0 => {
                 for mode in primal.modes() {
                     term = term.minus_scaled(
