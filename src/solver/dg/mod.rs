@@ -176,13 +176,21 @@ impl Solution for Solved {
         }
         let start =
             (Some(self.x.clone()), Convergence { is_early: false, ..self.convergence.clone() });
-        Ok(Some(Arc::new(Self::new(
-            self.operator.clone(),
-            self.drive.clone(),
-            start,
-            Goal::Residual,
-            monitor,
-        )?)))
+        let (operator, drive) = (self.operator.clone(), self.drive.clone());
+        let mut complete = Self::new(operator, drive, start, Goal::Residual, monitor)?;
+        // The force has been reported already, and the tractions must still add up to it.
+        let velocities = self.drive.faces.iter().map(|face| face.velocity).collect();
+        let velocities = self.operator.problem.on_own_faces(velocities);
+        let modes = || velocities.as_flattened().iter();
+        let work = |traction: &Traction| -> Complex {
+            modes().zip(traction.as_flattened()).map(|(u, traction)| u.dot(traction)).sum()
+        };
+        let size: f64 = modes().map(Velocity::norm_squared).sum();
+        let share = (work(&self.traction) - work(&complete.traction)) / size.max(f64::MIN_POSITIVE);
+        for (traction, u) in complete.traction.as_flattened_mut().iter_mut().zip(modes()) {
+            *traction += u.conjugate() * share;
+        }
+        Ok(Some(Arc::new(complete)))
     }
 
     fn respond(
