@@ -180,6 +180,57 @@ fn closures_are_told_apart_within_the_cases_of_a_resumed_sweep() {
     assert_eq!(run(), "[2, 1001]\n");
 }
 
+/// The searches differ only in a constraint, so no sample of the objective tells them apart.
+#[test]
+fn an_interrupted_sweep_of_searches_gives_each_case_its_own_optimum() {
+    let folder = Folder::new();
+    let searches = r#"
+        let baseline = abs(solve(mesh, setup).force);
+        let design = ffd(mesh, #{ boundary: "inner", points: 2, mirror: "xy" });
+        print(sweep([2.0, 2.5, 3.0], |area| {
+            optimize(design, #{
+                objective: |shape| {
+                    try { sleep(if area == 2.5 && shape.body_area("inner") < 3 { read_json("out/wait") } else { 0 }); } catch {}
+                    abs(solve(shape, setup).force) / baseline
+                },
+                constraints: [|shape| area - shape.body_area("inner")],
+                max_evaluations: 8, verify: false, checkpoint: "search.json",
+            }).mesh.body_area("inner")
+        }, #{ checkpoint: "areas.sweep" }));"#;
+    folder.write("study.rhai", format!("{SMALL}{searches}")).write("out/wait", "100");
+    let mut child = folder.tool(BINARY, &["run", "study.rhai", "--threads", "1"]).spawn().unwrap();
+    wait_until(|| folder.path("out/search.json.turn1").exists());
+    child.kill().and_then(|()| child.wait()).unwrap();
+    std::fs::remove_file(folder.path("out/wait")).unwrap();
+    let resumed = |threads: &str, searches: usize| {
+        let run = folder.run(&["run", "study.rhai", "--threads", threads]);
+        assert_eq!(run.err.matches("going on after").count(), searches, "{run:?}");
+        assert!(!run.err.contains("afresh") && !run.err.contains("anew"), "{run:?}");
+        assert_same_numbers(&run.ok(), "[2, 2.5, 3]", 1e-4);
+    };
+    resumed("1", 1);
+    std::fs::remove_file(folder.path("out/areas.sweep")).unwrap();
+    resumed("2", 3);
+}
+
+#[test]
+fn a_checkpoint_outlives_the_mesher_and_no_other_change_of_values() {
+    let run = |mesh: &str| {
+        let folder = Folder::new();
+        let code =
+            format!("let mesh = {mesh}; sweep([1], |k| mesh.cells, #{{ checkpoint: \"a\" }})");
+        folder.eval(&code).ok();
+        folder.write("out/a", folder.read("out/a").replace("\"values\":\"", "\"values\":\"0"));
+        folder.eval(&code).err
+    };
+    let meshed = run("triangulate(circle(#{}))");
+    assert!(
+        meshed.contains("1 of 1 cases are done") && meshed.contains("have changed"),
+        "{meshed}"
+    );
+    assert!(run("annulus(#{})").contains("afresh"));
+}
+
 #[test]
 fn a_copied_study_is_checked_against_its_own_files() {
     let folder = Folder::new();

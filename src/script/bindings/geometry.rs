@@ -50,6 +50,7 @@ pub fn register(registry: &mut Registry) {
                 gap_cells: options.get("gap_cells")?,
                 periodic: options.optional("periodic")?.unwrap_or_default(),
             };
+            call.host.note_mesh();
             triangulate(&call.get(0)?, &sizes, call).map(Shape::from)
         },
     );

@@ -79,6 +79,7 @@ fn triangulate(call: &Call) -> Result<Layered> {
     for name in sizes.names() {
         ensure!(known.contains(name), "{}", unknown("face", name, &known));
     }
+    call.host.note_mesh();
     solid.triangulate(&sizes, call)
 }
 

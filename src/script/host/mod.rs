@@ -11,6 +11,7 @@ mod inputs;
 mod launcher;
 pub mod parameters;
 pub mod physics;
+mod scope;
 pub mod sources;
 pub mod threads;
 pub mod warning;
@@ -31,6 +32,7 @@ pub use effects::{Effects, Watch, is_recording, recording, recording_case, watch
 pub use inputs::{Inputs, digest};
 use parameters::Parameters;
 use physics::Revision;
+pub use scope::Scope;
 use sources::{Place, Sources};
 use warning::{Repeats, Warning};
 
@@ -53,8 +55,8 @@ pub struct Host {
     pub script: Mutex<Vec<String>>,
     pub engine: OnceLock<Weak<Engine>>,
     inputs: Mutex<Inputs>,
-    /// How often the script has opened each checkpoint.
-    turns: Mutex<BTreeMap<PathBuf, usize>>,
+    counts: Mutex<scope::Counts>,
+    has_meshed: AtomicBool,
     has_solved: AtomicBool,
     loosest_accuracy: Mutex<Option<f64>>,
 }
@@ -70,7 +72,8 @@ impl Host {
             script: Mutex::default(),
             engine: OnceLock::new(),
             inputs: Mutex::default(),
-            turns: Mutex::default(),
+            counts: Mutex::default(),
+            has_meshed: AtomicBool::new(false),
             has_solved: AtomicBool::new(false),
             loosest_accuracy: Mutex::default(),
         }
@@ -104,6 +107,15 @@ impl Host {
     /// checkpoint from then can warn. Call it on the thread that runs the script.
     pub fn note_revised(&self, revision: Revision) {
         self.apply(Effects { revised: [revision].into(), ..Effects::default() });
+    }
+
+    pub fn note_mesh(&self) {
+        self.has_meshed.store(true, Ordering::Relaxed);
+    }
+
+    /// Whether the script may hold a mesh that another release makes otherwise.
+    pub fn has_meshed(&self) -> bool {
+        self.has_meshed.load(Ordering::Relaxed)
     }
 
     pub fn note_solve(&self) {
@@ -227,9 +239,9 @@ impl Host {
         digest(study.to_string().as_bytes())
     }
 
-    /// Counts one more use of a checkpoint, from 1.
-    pub fn take_turn(&self, checkpoint: PathBuf) -> usize {
-        *lock(&self.turns).entry(checkpoint).and_modify(|turn| *turn += 1).or_insert(1)
+    /// The place in the run of one more use of a checkpoint, or else of a sweep or a search.
+    pub fn next_place(&self, checkpoint: Option<PathBuf>) -> String {
+        scope::next_place(&mut lock(&self.counts), checkpoint)
     }
 
     /// What a report needs to be made again.
@@ -269,10 +281,10 @@ impl Host {
 
     /// Runs `work`; if it fails, forgets the files that it read and the checkpoints that it opened.
     pub fn forgetting_on_failure<T, E>(&self, work: impl FnOnce() -> Result<T, E>) -> Result<T, E> {
-        let (inputs, turns) = (lock(&self.inputs).clone(), lock(&self.turns).clone());
+        let (inputs, counts) = (lock(&self.inputs).clone(), lock(&self.counts).clone());
         work().inspect_err(|_| {
             *lock(&self.inputs) = inputs;
-            *lock(&self.turns) = turns;
+            *lock(&self.counts) = counts;
         })
     }
 }

@@ -16,7 +16,7 @@ use crate::base::text::{self, Legacy, unknown};
 use crate::base::{Error, Result, ensure, invalid};
 use crate::script::bundled;
 use crate::script::host::console::lock;
-use crate::script::host::{Effects, Host, Inputs, watching};
+use crate::script::host::{self, Effects, Host, Inputs, watching};
 use crate::script::native::registry::{ScriptError, script_error};
 
 const MAX_DEPTH: usize = 32;
@@ -104,6 +104,7 @@ impl Modules {
                 .map(|folder| folder.strip_prefix(&here).unwrap_or(folder).to_owned())
                 .unwrap_or_default();
             let text = tidy(&self.text(path).map_err(own_error)?);
+            let _scope = host::Scope::enter(format!("module {}", host::digest(text.as_bytes())));
             let source = lock(&self.host.sources).add(&name, folder, text);
             let compiled = compile(engine, &source, Owner::Module, &self.shifts)
                 .map_err(|error| within(error.into()))?;

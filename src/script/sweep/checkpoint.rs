@@ -9,15 +9,15 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::finished::Finished;
-use super::likeness::distance;
+use super::legacy::Doubt;
 use super::stored::Stored;
-use super::study::{Doubt, Evidence, Origin, Stamp, Study};
+use super::study::{Origin, Study};
 use crate::base::{Error, Result, ensure, invalid};
 use crate::script::host::warning::{Repeats, Warning};
 use crate::script::host::{Effects, Inputs, digest, physics};
 
 const FORMAT: &str = "kgscript sweep";
-const VERSION: u64 = 2;
+const VERSION: u64 = 3;
 
 #[derive(Serialize, Deserialize)]
 struct Header {
@@ -87,32 +87,31 @@ fn decode<T: DeserializeOwned>(line: &str) -> Option<T> {
     serde_json::from_str(record).ok()
 }
 
-/// The study that wrote a checkpoint, and its whole records. `home` is the script's folder.
-fn parse(bytes: &[u8], home: &Path) -> Result<(Option<Stamp>, Vec<Record>)> {
+/// The whole records of a checkpoint. `home` is the script's folder.
+fn parse(bytes: &[u8], home: &Path) -> Result<Vec<Record>> {
     let text = String::from_utf8_lossy(bytes);
     let mut lines = text.trim_start_matches('\u{FEFF}').lines();
     let header = lines
         .next()
         .and_then(|line| serde_json::from_str::<Header>(line).ok())
         .filter(|header| header.format == FORMAT);
-    let Header { version, study, .. } = header.ok_or_else(|| {
+    let Header { version, .. } = header.ok_or_else(|| {
         invalid!("this file is not the checkpoint of a sweep; choose another name, or remove it")
     })?;
     ensure!(
         (1..=VERSION).contains(&version),
         "the checkpoint has format version {version}, and this kgscript reads up to {VERSION}; use a newer kgscript"
     );
-    let records = match version {
+    Ok(match version {
         1 => lines.filter_map(decode::<FirstRecord>).map(|record| record.migrate(home)).collect(),
         _ => lines.filter_map(decode).collect(),
-    };
-    Ok((serde_json::from_value(study).ok(), records))
+    })
 }
 
 /// The whole records of a checkpoint, written out again.
 #[cfg(test)]
 pub fn finished_cases(bytes: &[u8]) -> Result<Vec<String>> {
-    parse(bytes, Path::new(""))?.1.iter().map(encode).collect()
+    parse(bytes, Path::new(""))?.iter().map(encode).collect()
 }
 
 fn inputs_of(records: &[Record]) -> Inputs {
@@ -125,31 +124,6 @@ fn oldest_physics(records: &[Record]) -> u32 {
     records.iter().map(|record| record.physics).fold(physics::PRESENT, u32::min)
 }
 
-/// Computes stored cases anew: all of them if the study may have been edited, and else the first
-/// and the last, between which a changed parameter would hardly hide.
-fn retry(
-    mut records: Vec<Record>,
-    total: usize,
-    doubt: &Doubt,
-    compute: &dyn Fn(usize) -> Finished,
-) -> Option<Evidence> {
-    records.sort_by_key(|record| record.index);
-    if records.last()?.index >= total {
-        return None;
-    }
-    if !doubt.may_be_edited && records.len() > 2 {
-        records.drain(1..records.len() - 1);
-    }
-    let (sample, mut misfit) = (format!("{} of its cases", records.len()), 0.0_f64);
-    for Record { index, value, .. } in records {
-        misfit = misfit.max(distance(&value.restore().ok()?, &compute(index).value.ok()?));
-        if misfit > doubt.tolerance {
-            break;
-        }
-    }
-    Some(Evidence { sample, misfit })
-}
-
 pub struct Checkpoint<'a> {
     study: Study<'a>,
     file: File,
@@ -160,19 +134,26 @@ pub struct Checkpoint<'a> {
 impl<'a> Checkpoint<'a> {
     /// Also returns the cases, of `total`, that this same study has finished before.
     pub fn open(
-        study: Study<'a>,
+        mut study: Study<'a>,
         total: usize,
+        first_detail: &str,
         compute: &dyn Fn(usize) -> Finished,
     ) -> Result<(Self, Vec<Finished>)> {
         let (host, mut records) = (study.call.host, vec![]);
         let home = host.home();
         let origin = |bytes: &[u8]| {
-            let (stamp, records) = parse(bytes, &home)?;
-            Ok(Origin { stamp, inputs: inputs_of(&records), physics: oldest_physics(&records) })
+            let records = parse(bytes, &home)?;
+            Ok(Origin { inputs: inputs_of(&records), physics: oldest_physics(&records) })
         };
-        let retry = |doubt: &Doubt| Ok(retry(parse(doubt.bytes, &home)?.1, total, doubt, compute));
-        if let Some(claimed) = study.claim(origin, retry)? {
-            records = parse(&claimed.bytes, &home)?.1;
+        let retry = |doubt: &Doubt| {
+            let restore = |record: Record| {
+                Some((record.index, record.value.restore().ok()?)).filter(|case| case.0 < total)
+            };
+            let cases: Option<_> = parse(doubt.bytes, &home)?.into_iter().map(restore).collect();
+            Ok(cases.and_then(|cases| doubt.retry_cases(cases, |index| compute(index).value.ok())))
+        };
+        if let Some(claimed) = study.claim(origin, first_detail, retry)? {
+            records = parse(&claimed.bytes, &home)?;
             records.retain(|record| record.index < total);
             let (name, done) = (&study.name, records.len());
             host.console.note(&format!("{name}: {done} of {total} cases are done already"));
@@ -184,10 +165,10 @@ impl<'a> Checkpoint<'a> {
             study.warn_of(&revisions, physics);
         }
         // Writing it anew drops a torn last line, which would swallow the next record.
-        let stamp = serde_json::json!(study.stamp);
+        let stamp = serde_json::json!(study.stamp());
         let header = json(&Header { format: FORMAT.into(), version: VERSION, study: stamp })?;
         let lines = records.iter().map(encode).collect::<Result<String>>()?;
-        let file = host.folder.begin(&study.name, format!("{header}\n{lines}").as_bytes())?;
+        let file = study.store(format!("{header}\n{lines}").as_bytes())?;
         let restore = |Record { index, value, effects, .. }| {
             Some(Finished { index, value: Ok(Stored::restore(value).ok()?), effects })
         };

@@ -6,14 +6,14 @@ use rhai::Dynamic;
 use serde::{Deserialize, Serialize};
 use serde_json::json;
 
-use super::likeness::misfit;
-use super::study::{Doubt, Evidence, Origin, Stamp, Study};
+use super::legacy::{self, Doubt};
+use super::study::{Origin, Stamp, Study};
 use crate::base::text::{self, Legacy};
 use crate::base::{Result, invalid};
 use crate::design::stored::Checkpoint;
-use crate::design::{Design, Goal, Shape};
+use crate::design::{Design, Goal};
 use crate::script::host::physics::{self, Revision};
-use crate::script::host::{Inputs, Watch, recording};
+use crate::script::host::{Inputs, Watch};
 use crate::script::native::registry::Call;
 use crate::script::values::identity::first_identity;
 
@@ -32,7 +32,7 @@ fn parse(bytes: &[u8]) -> Result<(Checkpoint, Option<Entry>)> {
     let (checkpoint, study) = Checkpoint::from_json(&text::decode(bytes, Legacy::Refuse)?)?;
     let entry = study.map(|study| match study.as_str() {
         Some(digest) => Ok(Entry {
-            stamp: Stamp::First(digest.into()),
+            stamp: Stamp::Legacy(legacy::Stamp::First(digest.into())),
             physics: physics::FIRST,
             inputs: Inputs::default(),
         }),
@@ -66,8 +66,8 @@ impl<'a> Journal<'a> {
     ) -> Result<(Self, Checkpoint)> {
         let Some(name) = name else { return Ok((Self(None), design.into())) };
         let subject = vec![Dynamic::from(design.clone()), call.get(1)?].into();
-        let study = Study::new(call, &name, &subject, &first_identity(&subject))?;
-        let earlier = claim(&study, &design, goal)?;
+        let mut study = Study::new(call, &name, &subject, design.values.len())?;
+        let (earlier, written) = claim(&mut study, &first_identity(&subject), &design, goal)?;
         let mut kept = Kept {
             study,
             watch: Watch::begin(),
@@ -81,10 +81,8 @@ impl<'a> Journal<'a> {
         let done = start.history.len();
         call.host.console.note(&format!("{name}: going on after {done} evaluations"));
         (kept.inputs, kept.physics) = (entry.inputs, entry.physics);
-        if let Stamp::First(_) = entry.stamp {
-            kept.written =
-                call.host.folder.path(&name)?.metadata().and_then(|file| file.modified()).ok();
-        }
+        kept.written =
+            written.filter(|_| matches!(entry.stamp, Stamp::Legacy(legacy::Stamp::First(_))));
         if kept.physics < physics::PRESENT {
             let mut revisions = kept.study.suspected_revisions(&kept.inputs);
             // The best design is solved again, and then that solve tells for certain.
@@ -112,8 +110,8 @@ impl<'a> Journal<'a> {
         }
         if host.writes() {
             inputs.extend(kept.inputs.clone());
-            let entry = Entry { stamp: study.stamp.clone(), physics: kept.physics, inputs };
-            host.folder.write(&study.name, checkpoint.to_json(Some(json!(entry)))?.as_bytes())?;
+            let entry = Entry { stamp: study.stamp(), physics: kept.physics, inputs };
+            study.store(checkpoint.to_json(Some(json!(entry)))?.as_bytes())?;
         }
         Ok(())
     }
@@ -131,56 +129,37 @@ impl Drop for Journal<'_> {
     }
 }
 
-/// Evaluates the best design anew, if it is of the same family as `design`.
-fn retry(doubt: &Doubt, design: &Design, goal: &dyn Goal) -> Result<Option<Evidence>> {
-    let Checkpoint { design: best, history, .. } = parse(doubt.bytes)?.0;
-    let first = |design: &Design| {
-        first_identity(&Dynamic::from(Shape::from(design.original_mesh().clone())))
-    };
-    let is_kin = match doubt.may_be_remeshed {
-        true => best.values.len() == design.values.len(),
-        false => best.lattices() == design.lattices() && first(&best) == first(design),
-    };
-    if !is_kin {
-        return Ok(None);
-    }
-    // The best design may have been meshed anew since its evaluation, so it is tried on both meshes.
-    let nearest = |design: &Design| {
-        let value = recording(|| goal.objective(&Shape::of(design)?)).0.ok()?.value;
-        history.iter().map(|record| misfit(record.objective.into(), value)).reduce(f64::min)
-    };
-    let misfit = nearest(&best).filter(|&misfit| misfit <= doubt.tolerance);
-    let misfit = misfit.or_else(|| nearest(&design.at(&best.values).ok()?));
-    Ok(misfit.map(|misfit| Evidence { sample: "its objective".into(), misfit }))
-}
+/// What a file holds, and when it was written.
+type Earlier = (Option<(Checkpoint, Option<Entry>)>, Option<SystemTime>);
 
 /// Ranks that run the search side by side must start alike, so the first decides for all.
 fn claim(
-    study: &Study,
+    study: &mut Study,
+    first_detail: &str,
     design: &Design,
     goal: &dyn Goal,
-) -> Result<Option<(Checkpoint, Option<Entry>)>> {
+) -> Result<Earlier> {
     let origin = |bytes: &[u8]| {
         Ok(match parse(bytes)?.1 {
-            Some(Entry { stamp, physics, inputs }) => {
-                Origin { stamp: Some(stamp), inputs, physics }
-            }
-            None => Origin { stamp: None, inputs: Inputs::default(), physics: physics::PRESENT },
+            Some(Entry { physics, inputs, .. }) => Origin { inputs, physics },
+            None => Origin { inputs: Inputs::default(), physics: physics::PRESENT },
         })
     };
+    let retry = |doubt: &Doubt| Ok(doubt.retry_search(parse(doubt.bytes)?.0, design, goal));
     let cluster = study.call.host.ranks_in_step();
     let claimed = match cluster {
         Some(cluster) if !cluster.is_first() => None,
-        _ => study.claim(origin, |doubt| retry(doubt, design, goal))?,
+        _ => study.claim(origin, first_detail, retry)?,
     };
+    let written = claimed.as_ref().and_then(|claimed| claimed.written);
     let mut message = claimed
-        .map_or(vec![], |claimed| [vec![claimed.may_be_edited.into()], claimed.bytes].concat());
+        .map_or(vec![], |claimed| [vec![claimed.is_doubtful.into()], claimed.bytes].concat());
     if let Some(cluster) = cluster {
         message = cluster.broadcast(message);
     }
-    let Some((&may_be_edited, bytes)) = message.split_first() else { return Ok(None) };
+    let Some((&is_doubtful, bytes)) = message.split_first() else { return Ok((None, None)) };
     let (mut start, entry) = parse(bytes)?;
     // Its constraints and limits may be others now, so the search must find its verdict again.
-    start.status = start.status.filter(|_| may_be_edited == 0);
-    Ok(Some((start, entry)))
+    start.status = start.status.filter(|_| is_doubtful == 0);
+    Ok((Some((start, entry)), written))
 }

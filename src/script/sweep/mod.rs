@@ -4,8 +4,9 @@ mod checkpoint;
 mod finished;
 mod journal;
 mod ledger;
-mod likeness;
+mod legacy;
 mod messages;
+mod shelf;
 mod stored;
 mod study;
 
@@ -26,7 +27,7 @@ use study::Study;
 use crate::base::{Error, Monitor, Result, bail};
 use crate::script::host::console::lock;
 use crate::script::host::threads::thread_pool;
-use crate::script::host::{Cluster, Inputs, is_recording, recording_case};
+use crate::script::host::{Cluster, Inputs, Scope, is_recording, recording_case};
 use crate::script::language::diagnostics::PHRASE;
 use crate::script::native::callback::{Callback, unshared};
 use crate::script::native::registry::{Call, script_error};
@@ -52,6 +53,8 @@ pub struct Sweep<'a> {
     function: Callback,
     /// The files that were read before the sweep.
     inputs: Arc<Inputs>,
+    /// Where it stands in the run.
+    place: String,
     /// Indices that nobody has taken yet, last first.
     pending: Mutex<Vec<usize>>,
 }
@@ -64,6 +67,7 @@ impl<'a> Sweep<'a> {
             cases,
             function: Callback::new(call, function)?,
             inputs: Arc::new(call.host.inputs_so_far()),
+            place: call.host.next_place(None),
             pending: Mutex::default(),
         })
     }
@@ -79,9 +83,11 @@ impl<'a> Sweep<'a> {
         if let Some(name) = checkpoint {
             let subject =
                 vec![self.cases.clone().into(), Dynamic::from(self.function.pointer().clone())];
-            let study = Study::new(self.call, name, &subject.into(), &self.first_detail())?;
+            let study = Study::new(self.call, name, &subject.into(), self.cases.len())?;
             let (checkpoint, finished) =
-                Checkpoint::open(study, self.cases.len(), &|index| self.compute(index))?;
+                Checkpoint::open(study, self.cases.len(), &self.first_detail(), &|index| {
+                    self.compute(index)
+                })?;
             ledger.checkpoint = Some(checkpoint);
             finished.into_iter().for_each(|case| ledger.place(case));
         }
@@ -118,6 +124,7 @@ impl<'a> Sweep<'a> {
 
     fn compute(&self, index: usize) -> Finished {
         let (value, effects) = recording_case(self.inputs.clone(), || {
+            let _scope = Scope::enter(format!("{}:{index}", self.place));
             let (value, changed) = self.function.invoke_watched(self.cases[index].clone())?;
             if changed {
                 self.call.warn(

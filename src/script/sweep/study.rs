@@ -1,252 +1,168 @@
 //! Decides whether a checkpoint belongs to the sweep or the optimisation that opens it.
+//!
+//! A script runs alike each time, so what its user gave and the place of a call in the run settle
+//! all of that call's values: its meshes' recipes, its cases and what its closures capture.
 
 use std::collections::BTreeSet;
-use std::sync::Mutex;
+use std::fs::File;
+use std::time::SystemTime;
 
 use rhai::{Dynamic, FnPtr};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::base::{Monitor, Result, text};
+use super::legacy::{self, Doubt, Evidence, Verdict};
+use super::shelf::Shelf;
+use crate::base::{Result, text};
 use crate::script::host::console::lock;
-use crate::script::host::physics::{self, Revision};
+use crate::script::host::physics::Revision;
 use crate::script::host::warning::Repeats;
 use crate::script::host::{Inputs, digest};
 use crate::script::native::registry::Call;
 use crate::script::values::identity::identity;
 
-/// Parallel cases may name one checkpoint, so only one thread at a time moves such files.
-static MOVING: Mutex<()> = Mutex::new(());
-
-/// How far a result that is computed anew may lie from its stored self: twice the default accuracy
-/// of a solve in the plane, or where the physics has been corrected since, more than the corrections
-/// make.
-const SAME_RESULT: f64 = 2e-3;
-const REVISED_RESULT: f64 = 0.3;
-
 /// How a checkpoint names its study.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Stamp {
-    /// Version 1: a digest that leaves out the code of closures.
-    First(String),
-    /// A script may use one checkpoint several times. It runs alike each time, so the turn also
-    /// tells apart studies that differ only in values that cannot be compared.
-    Present {
-        digest: String,
-        turn: usize,
-        /// A digest that leaves out the values, and so what the solver gave.
-        script: Option<String>,
-    },
+    Present(Identity),
+    Legacy(legacy::Stamp),
 }
 
-/// What a stamp tells of a checkpoint.
-#[derive(Clone, Copy, PartialEq)]
-enum Kinship {
-    Own,
-    /// The script, its parameters and its files are the same, and its values are not.
-    SameScript,
-    /// Something differs, and that may be only what the solver gave.
-    Unknown,
-    Foreign,
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Identity {
+    /// A digest of the script, its parameters and its files, and of the count of cases or variables.
+    given: String,
+    /// Which use of the checkpoint's name this is, within which outer cases.
+    pub place: String,
+    /// A digest of the values that it works on.
+    values: String,
+    /// Whether those may come from the mesher or the solver, which change between releases.
+    is_computed: bool,
+}
+
+impl Stamp {
+    /// Whether both stand for one use of a name.
+    pub fn is_use(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Present(own), Self::Present(other)) => own.place == other.place,
+            _ => self == other,
+        }
+    }
 }
 
 /// What a checkpoint says of the work that wrote it.
 pub struct Origin {
-    /// None for a plain design.
-    pub stamp: Option<Stamp>,
     /// The files that were read during the work.
     pub inputs: Inputs,
     /// The oldest revision of the physics among its results.
     pub physics: u32,
 }
 
-/// A checkpoint whose digest cannot match, if it covers what another release or processor solved.
-pub struct Doubt<'a> {
-    pub bytes: &'a [u8],
-    /// Whether the script or its files are newer than the checkpoint.
-    pub may_be_edited: bool,
-    /// Whether the study may hold a mesh that a solve has chosen.
-    pub may_be_remeshed: bool,
-    /// The largest misfit that the same study could show.
-    pub tolerance: f64,
-}
-
-/// What computing some of its results anew has shown.
-pub struct Evidence {
-    /// Such as "2 of its cases".
-    pub sample: String,
-    pub misfit: f64,
-}
-
 pub struct Claimed {
     pub bytes: Vec<u8>,
-    /// Whether it was taken on evidence, although the script or its files are newer.
-    pub may_be_edited: bool,
+    pub written: Option<SystemTime>,
+    /// Whether it was taken on evidence that does not cover limits and constraints.
+    pub is_doubtful: bool,
 }
 
 pub struct Study<'a> {
     pub call: &'a Call<'a>,
     /// The checkpoint's name in the output folder.
     pub name: String,
-    pub stamp: Stamp,
-    turn: usize,
-    first_digest: String,
+    pub identity: Identity,
     /// The text of the values that it works on.
-    subject: String,
+    pub subject: String,
+    /// The stamp of the file that it goes on from.
+    inherited: Option<Stamp>,
 }
 
 impl<'a> Study<'a> {
-    /// `subject` holds the values and functions that it works on; `first_detail` is how version 1
-    /// described them.
-    pub fn new(
-        call: &'a Call<'a>,
-        name: &str,
-        subject: &Dynamic,
-        first_detail: &str,
-    ) -> Result<Self> {
+    /// `subject` holds the values and functions that it works on, with `size` cases or variables.
+    pub fn new(call: &'a Call<'a>, name: &str, subject: &Dynamic, size: usize) -> Result<Self> {
         let host = call.host;
         let subject = identity(subject, &|closure| locate(call, closure).unwrap_or_default());
-        let turn = host.take_turn(host.folder.path(name)?);
-        Ok(Self {
-            call,
-            name: name.into(),
-            stamp: Stamp::Present {
-                digest: host.fingerprint(&subject),
-                turn,
-                script: Some(host.fingerprint("")),
-            },
-            turn,
-            first_digest: host.first_fingerprint(first_detail),
-            subject,
-        })
+        let identity = Identity {
+            given: host.fingerprint(&size.to_string()),
+            place: host.next_place(Some(host.folder.path(name)?)),
+            values: digest(subject.as_bytes()),
+            is_computed: host.has_solved() || host.has_meshed(),
+        };
+        Ok(Self { call, name: name.into(), identity, subject, inherited: None })
     }
 
-    /// The content of the checkpoint that this same study wrote, if any. That of another study is
-    /// kept under another name; a file that `origin` refuses is left alone. `retry` computes
-    /// results of a doubtful one anew, unless it plainly is another study's.
+    pub fn stamp(&self) -> Stamp {
+        Stamp::Present(self.identity.clone())
+    }
+
+    /// The checkpoint that this same study wrote, if any. That of another study in its place is kept
+    /// under another name; a file that `origin` refuses is left alone. For checkpoints of earlier
+    /// releases, `first_detail` is how version 1 described the study, and `retry` computes results anew.
     pub fn claim(
-        &self,
+        &mut self,
         origin: impl Fn(&[u8]) -> Result<Origin>,
+        first_detail: &str,
         retry: impl Fn(&Doubt) -> Result<Option<Evidence>>,
     ) -> Result<Option<Claimed>> {
-        let (host, moving) = (self.call.host, lock(&MOVING));
-        let read = |name: &str| {
-            let path = host.folder.path(name)?;
-            let found = || {
-                let bytes = text::read_bytes(&path)?;
-                Ok((origin(&bytes).map_err(|error| error.at(path.display()))?, bytes))
-            };
-            path.exists().then(found).transpose()
-        };
-        let Some((mut theirs, mut bytes)) = read(&self.name)? else {
-            return self.forget_other_turns().map(|()| None);
-        };
-        if let Some(Stamp::Present { turn, .. }) = theirs.stamp
-            && turn != self.turn
-        {
-            host.folder.write(&self.name_of_turn(turn), &bytes)?;
-            let Some(own) = read(&self.name_of_turn(self.turn))? else { return Ok(None) };
-            (theirs, bytes) = own;
-            host.folder.write(&self.name, &bytes)?;
-        }
+        let (host, own) = (self.call.host, self.stamp());
+        let shelf = Shelf::lock(&host.folder, &self.name);
+        let (files, heir) = (shelf.files()?, legacy::Heir::new(self, first_detail));
+        let found =
+            files.iter().find(|(_, stamp)| stamp.as_ref().is_none_or(|stamp| stamp.is_use(&own)));
+        let Some((file, stamp)) = found.or_else(|| heir.choose(&files)) else { return Ok(None) };
+        let path = host.folder.path(file)?;
+        let (bytes, written) =
+            (text::read_bytes(&path)?, path.metadata().and_then(|file| file.modified()).ok());
         // What is computed anew may open checkpoints of its own.
-        drop(moving);
-        let kinship = theirs.stamp.as_ref().map_or(Kinship::Foreign, |stamp| self.kinship(stamp));
-        let home = host.home();
-        let changed = match (kinship != Kinship::Foreign)
-            .then(|| theirs.inputs.changed(&home, &host.folder))
-        {
-            Some(Some(file)) => format!("the input file {file}"),
-            Some(None) if kinship == Kinship::Own => {
-                return Ok(Some(Claimed { bytes, may_be_edited: false }));
-            }
-            Some(None) => match self.weigh(&bytes, kinship, &theirs, retry)? {
-                Some(may_be_edited) => return Ok(Some(Claimed { bytes, may_be_edited })),
-                None => "the script, a parameter, an input file or what the solver gives".into(),
-            },
-            None => "the script, a parameter or an input file".into(),
+        drop(shelf);
+        let origin = origin(&bytes).map_err(|error| error.at(path.display()))?;
+        let changed = origin.inputs.changed(&host.home(), &host.folder).map(String::from);
+        let verdict = match stamp {
+            _ if changed.is_some() => Verdict::Foreign,
+            Some(Stamp::Present(theirs)) => self.judge(theirs),
+            Some(Stamp::Legacy(theirs)) => heir.judge(theirs, (&bytes, written), &origin, retry)?,
+            None => Verdict::Foreign,
         };
-        let _moving = lock(&MOVING);
-        let kept = host.folder.set_aside(&self.name)?;
-        self.warn(&format!(
-            "{changed} has changed since {} was written, so the study starts afresh; the old \
-             checkpoint is now {}",
-            self.name,
-            kept.file_name().unwrap_or_default().display()
-        ));
+        if verdict != Verdict::Foreign {
+            self.inherited = stamp.clone();
+            return Ok(Some(Claimed { bytes, written, is_doubtful: verdict == Verdict::Doubtful }));
+        }
+        // Other cases may have moved it meanwhile.
+        let shelf = Shelf::lock(&host.folder, &self.name);
+        if let Some((file, _)) = shelf.files()?.iter().find(|(_, other)| other == stamp) {
+            let cause = changed.map(|file| format!("the input file {file}"));
+            self.warn(&format!(
+                "{} has changed since {} was written, so the study starts afresh; the old checkpoint \
+                 is now {}",
+                cause.as_deref().unwrap_or("the script, a parameter or an input file"),
+                self.name,
+                shelf.set_aside(file)?
+            ));
+        }
         Ok(None)
     }
 
-    fn kinship(&self, theirs: &Stamp) -> Kinship {
-        use Stamp::{First, Present};
-        match (theirs, &self.stamp) {
-            (First(digest), _) if *digest == self.first_digest => Kinship::Own,
-            (Present { digest, .. }, Present { digest: own, .. }) if digest == own => Kinship::Own,
-            _ if !self.call.host.has_solved() => Kinship::Foreign,
-            (First(_) | Present { script: None, .. }, _) => Kinship::Unknown,
-            (Present { script, .. }, Present { script: own, .. }) if script == own => {
-                Kinship::SameScript
-            }
-            _ => Kinship::Foreign,
+    fn judge(&self, theirs: &Identity) -> Verdict {
+        let (own, is_computed) = (&self.identity, self.identity.is_computed || theirs.is_computed);
+        if theirs.given != own.given || theirs.values != own.values && !is_computed {
+            return Verdict::Foreign;
         }
-    }
-
-    /// If the evidence is that a doubtful checkpoint is this study's, says so, and returns whether
-    /// the study may have been edited all the same.
-    fn weigh(
-        &self,
-        bytes: &[u8],
-        kinship: Kinship,
-        Origin { inputs, physics, .. }: &Origin,
-        retry: impl Fn(&Doubt) -> Result<Option<Evidence>>,
-    ) -> Result<Option<bool>> {
-        let host = self.call.host;
-        let written = host.folder.path(&self.name)?.metadata().and_then(|file| file.modified());
-        let may_be_edited =
-            kinship == Kinship::Unknown && written.map_or(true, |time| host.edited_after(time));
-        let accuracy = host.loosest_accuracy().filter(|_| !may_be_edited);
-        let is_revised =
-            *physics < physics::PRESENT && !self.suspected_revisions(inputs).is_empty();
-        let tolerance = match is_revised {
-            true => REVISED_RESULT,
-            false => (2.0 * accuracy.unwrap_or(0.0)).clamp(SAME_RESULT, REVISED_RESULT),
-        };
-        let may_be_remeshed = accuracy.is_some();
-        let evidence = retry(&Doubt { bytes, may_be_edited, may_be_remeshed, tolerance })?;
-        self.call.check()?;
-        let Some(Evidence { sample, misfit }) = evidence.filter(|found| found.misfit <= tolerance)
-        else {
-            return Ok(None);
-        };
-        let advice = match kinship {
-            Kinship::Unknown => "; if the script or a parameter has changed, delete it",
-            _ => "",
-        };
-        self.warn(&format!(
-            "the checkpoint `{}` is from an earlier kgscript or another processor, whose solves \
-             differ a little, so it cannot be matched exactly to a study that uses their results. \
-             It is resumed, since computing {sample} anew gives a relative difference of {}{advice}",
-            self.name,
-            text::significant(misfit, 2)
-        ));
-        Ok(Some(may_be_edited))
-    }
-
-    /// Where the checkpoint of a turn waits while another has the name.
-    fn name_of_turn(&self, turn: usize) -> String {
-        format!("{}.turn{turn}", self.name)
-    }
-
-    /// Whoever deletes a checkpoint wants all of its turns computed anew.
-    fn forget_other_turns(&self) -> Result<()> {
-        for turn in self.turn.. {
-            if std::fs::remove_file(self.call.host.folder.path(&self.name_of_turn(turn))?).is_err()
-            {
-                break;
-            }
+        if theirs.values != own.values {
+            self.warn(&format!(
+                "the checkpoint `{}` is resumed, although the meshes or the solved values that its \
+                 study uses have changed, as they do with the release or the processor; delete it to \
+                 compute all anew",
+                self.name
+            ));
         }
-        Ok(())
+        Verdict::Own
+    }
+
+    /// Replaces this study's checkpoint, and returns the file, open at its end.
+    pub fn store(&self, content: &[u8]) -> Result<File> {
+        let own = self.stamp();
+        let is_own = |stamp: &Stamp| stamp.is_use(&own) || self.inherited.as_ref() == Some(stamp);
+        Shelf::lock(&self.call.host.folder, &self.name).store(content, is_own)
     }
 
     /// The corrections of the physics that may touch this study, by the look of it. `inputs` are

@@ -1,6 +1,6 @@
 //! The exact content of values, which tells whether a checkpoint belongs to a study.
 //!
-//! Stored checkpoints hold digests of this text, so any change here would strand them.
+//! Stored checkpoints hold digests of this text, so it must stay as it is.
 
 use std::collections::HashMap;
 
@@ -167,7 +167,7 @@ fn boundary(boundary: &Boundary) -> Value {
         Boundary::Periodic(other) => json!(["periodic", other]),
         // Open space counts as a far field at rest, which it replaced in std/devices: their
         // checkpoints must still be recognised. A script that chooses between the two is told
-        // apart by its text, its parameters and its turn.
+        // apart by its text, its parameters and its place.
         open => {
             let gas =
                 if let Boundary::FarField(gas) = open { gas.clone() } else { Default::default() };
