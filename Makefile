@@ -25,6 +25,7 @@ quick: cmake
 test-outside: cmake tools-outside
 	PYTHON=$(abspath $(PYTHON)) cargo test --release --locked --test program -- --ignored
 	python3 ../shared/faults/check target/release/kgscript
+	python3 ../shared/faults/check target/release/kgscript ../shared/faults/searches
 
 test-mpi: cmake tools-mpi
 	cargo test --release --locked --features mpi $(CARGO_FLAGS) --test program two_ranks
@@ -45,8 +46,9 @@ validate: build
 	set -e; for name in $(VALIDATE); do \
 		target/release/kgscript run tests/reference/$$name.rhai --set every=true; \
 	done
-	set -e; for script in $(addprefix tests/reference/,spectral_radii.rhai open.rhai wide_plate.rhai perforated.rhai) \
+	set -e; for script in $(addprefix tests/reference/,spectral_radii.rhai open.rhai wide_plate.rhai perforated.rhai searches.rhai) \
 		$(wildcard scripts/evidence/*.rhai); do target/release/kgscript run $$script; done
+	target/release/kgscript run tests/studies/random_gradients.rhai --set count=200
 
 paper: build
 	target/release/kgscript run scripts/paper/all.rhai --out out/paper

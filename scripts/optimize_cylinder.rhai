@@ -1,4 +1,7 @@
-// Reshapes the oscillating cylinder for the least force at the same area.
+// Reshapes the oscillating cylinder for the least force at the same area, and nowhere thinner than a
+// fifth of its diameter.
+
+import "std/constraints" as constraints;
 
 let mesh = annulus(#{ inner: 1, outer: 4, around: param("around", 64), across: param("across", 10) });
 let setup = #{
@@ -7,11 +10,11 @@ let setup = #{
     boundaries: #{ inner: wall(#{ velocity: [1, 0] }), outer: wall() },
 };
 
-let design = ffd(mesh, #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 });
+let design = ffd(mesh, #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2, mirror: "xy" });
 let area = mesh.body_area("inner");
 let best = optimize(design, #{
     objective: |shape| abs2(solve(shape, setup).force),
-    constraints: [|shape| area - shape.body_area("inner")],
+    constraints: [constraints::keep_area(mesh, "inner"), constraints::min_width("inner", 0.4)],
     max_evaluations: param("evaluations", 30),
 });
 

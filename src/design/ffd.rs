@@ -8,6 +8,7 @@ use sprs::{CsMat, TriMat};
 
 use super::lattice::{Lattice, Variable};
 use super::rigging::Rigging;
+use super::search::Memory;
 use crate::base::{Complex, Monitor, Result, bail, ensure};
 use crate::kinetic::PlanVector;
 use crate::mesh::contours::Contours;
@@ -24,6 +25,8 @@ pub struct Design {
     pub(super) frame: Arc<Frame>,
     /// The present moves of the control points.
     pub values: Vec<f64>,
+    /// What the search that ended here had learnt.
+    pub(super) memory: Arc<Memory>,
 }
 
 /// A mesh of the shape at `values`, and how it deforms from there.
@@ -54,7 +57,8 @@ impl Design {
         let basis = basis(&mesh, &contours, &lattices, &variables)?;
         let values = vec![0.0; variables.len()];
         let original = Arc::new(Frame::new(mesh, &walls, basis, values.clone(), vec![])?);
-        Ok(Self { lattices: lattices.into(), variables, frame: original.clone(), original, values })
+        let (lattices, frame) = (lattices.into(), original.clone());
+        Ok(Self { lattices, variables, original, frame, values, memory: Arc::default() })
     }
 
     /// The same, on a thread that an interruption leaves behind, since the factorisation of the
@@ -86,6 +90,15 @@ impl Design {
         &self.original.mesh
     }
 
+    /// The boundaries that the lattices move.
+    pub(super) fn walls(&self) -> Result<Vec<usize>> {
+        design_boundaries(&self.original.mesh, &self.lattices)
+    }
+
+    pub(super) fn rigging<'a>(&'a self, walls: &'a [usize]) -> Rigging<'a> {
+        Rigging::new(&self.original.mesh, &self.original.contours, walls)
+    }
+
     pub fn limits(&self) -> Vec<[f64; 2]> {
         self.variables.iter().map(|(_, variable)| variable.limits).collect()
     }
@@ -110,7 +123,7 @@ impl Design {
             values.iter().all(|value| value.abs() < 1e12),
             "a design variable is not finite, or beyond 1e12"
         );
-        Ok(Self { values: values.to_vec(), ..self.clone() })
+        Ok(Self { values: values.to_vec(), memory: Arc::default(), ..self.clone() })
     }
 
     /// Fails with `Error::Tangled` where the deformation breaks the mesh.
@@ -125,8 +138,8 @@ impl Design {
     /// the heights stay.
     pub fn remeshed(&self, pieces: usize, monitor: &dyn Monitor) -> Result<Self> {
         let Frame { mesh, contours, .. } = &*self.original;
-        let (walls, nodes) =
-            (design_boundaries(mesh, &self.lattices)?, self.original.nodes(&self.values));
+        let (walls, mut nodes) = (self.walls()?, self.original.nodes(&self.values));
+        self.rigging(&walls).respace(&mut nodes);
         let (mesh, origins) = match mesh {
             Domain::Plane(mesh) => remesh(mesh, &nodes, &walls, pieces, monitor)
                 .map(|(mesh, origins)| (mesh.into(), origins))?,
@@ -142,8 +155,7 @@ impl Design {
         origins: Vec<Origin>,
         values: Vec<f64>,
     ) -> Result<Self> {
-        let original = &self.original;
-        let walls = design_boundaries(&original.mesh, &self.lattices)?;
+        let (original, walls) = (&self.original, self.walls()?);
         let mut basis = TriMat::new((2 * mesh.plan().nodes().len(), values.len()));
         for (node, &(edge, t)) in origins.iter().enumerate() {
             let edge = &original.contours.edges[edge];
@@ -162,6 +174,17 @@ impl Design {
         }
         let frame = Arc::new(Frame::new(mesh, &walls, basis.to_csr(), values, origins)?);
         Ok(Self { frame, ..self.clone() })
+    }
+
+    /// Whether some move of the lattices would change the distance between one of these pairs of
+    /// nodes of the present mesh; and then, which.
+    pub(super) fn parts(&self, pairs: &[[usize; 2]]) -> Option<usize> {
+        // A move with no symmetry, as large as the unit.
+        let moved = |(k, value): (usize, &f64)| value + self.unit() * ((k * k + 1) as f64).sin();
+        let values: Vec<f64> = self.frame.values.iter().enumerate().map(moved).collect();
+        let (rest, nodes) = (self.frame.mesh.plan().nodes(), self.frame.nodes(&values));
+        let change = |&[a, b]: &[usize; 2]| (nodes[b] - nodes[a] - (rest[b] - rest[a])).norm();
+        pairs.iter().position(|pair| change(pair) > 1e-8 * self.unit())
     }
 
     /// Turns a gradient in the nodes into one in the variables.

@@ -6,6 +6,7 @@ mod ffd;
 #[cfg(test)]
 mod fuzz;
 mod lattice;
+mod metric;
 mod number;
 mod optimise;
 mod pace;
@@ -24,6 +25,6 @@ pub use ffd::{Design, mask_nodes};
 pub use lattice::Lattice;
 pub use number::Number;
 pub use optimise::{Constraints, Goal, Optimisation};
-pub use search::{Algorithm, Landscape, Next, Outcome, Record, Sample, Search, Status};
+pub use search::{Algorithm, Landscape, Next, Outcome, Past, Record, Sample, Search, Status};
 pub use shape::Shape;
 pub use stored_mesh::StoredMesh;

@@ -10,6 +10,8 @@ struct Gradient {
     /// The evaluation that it belongs to. To a later one, the number is a constant.
     trial: u64,
     slopes: Arc<[Complex]>,
+    /// The error of the slopes, summed over the variables. It does not cancel where they do.
+    noise: f64,
 }
 
 #[derive(Clone)]
@@ -36,9 +38,21 @@ impl Number {
     pub(super) fn with_gradient(
         self,
         trial: u64,
+        noise: f64,
         slopes: impl IntoIterator<Item = Complex>,
     ) -> Self {
-        Self { gradient: Some(Gradient { trial, slopes: slopes.into_iter().collect() }), ..self }
+        Self {
+            gradient: Some(Gradient { trial, slopes: slopes.into_iter().collect(), noise }),
+            ..self
+        }
+    }
+
+    /// Whether the slopes are lost in their error, and the value in that over this `length`.
+    pub(super) fn vanishes(&self, length: f64) -> bool {
+        self.gradient.as_ref().is_some_and(|Gradient { slopes, noise, .. }| {
+            let size: f64 = slopes.iter().map(|slope| slope.norm()).sum();
+            noise.is_finite() && size <= *noise && self.value.norm() <= noise * length
+        })
     }
 
     pub(super) fn slopes(&self, trial: u64) -> Option<Vec<f64>> {
@@ -59,7 +73,11 @@ impl Number {
         // A slope of zero stays zero even where the derivative is infinite, as at √0.
         let slope = |&slope: &Complex| if slope == ZERO { ZERO } else { change(slope) };
         match &self.gradient {
-            Some(own) => result.into().with_gradient(own.trial, own.slopes.iter().map(slope)),
+            Some(own) => {
+                let noise = [Complex::ONE, Complex::I].map(|way| slope(&(way * own.noise)).norm());
+                let slopes = own.slopes.iter().map(slope);
+                result.into().with_gradient(own.trial, noise[0].max(noise[1]), slopes)
+            }
             None => result.into(),
         }
     }
@@ -71,7 +89,8 @@ impl Number {
             .map(|(number, partial)| number.chain(result.clone(), |slope| slope * partial));
         match (&first.gradient, &second.gradient) {
             (Some(a), Some(b)) if a.trial == b.trial => {
-                result.with_gradient(a.trial, a.slopes.iter().zip(&*b.slopes).map(|(a, b)| a + b))
+                let slopes = a.slopes.iter().zip(&*b.slopes).map(|(a, b)| a + b);
+                result.with_gradient(a.trial, a.noise + b.noise, slopes)
             }
             (a, b) if a.as_ref().map(|a| a.trial) > b.as_ref().map(|b| b.trial) => first,
             _ => second,
@@ -192,14 +211,15 @@ mod tests {
     #[test]
     fn gradients_match_differences() {
         let slope =
-            formula(&Number::from(0.7).with_gradient(1, [Complex::ONE])).slopes(1).unwrap()[0];
+            formula(&Number::from(0.7).with_gradient(1, 0.0, [Complex::ONE])).slopes(1).unwrap()[0];
         let [high, low] = [0.7 + 1e-6, 0.7 - 1e-6].map(|x| formula(&x.into()).value.re);
         assert!((slope * 2e-6 / (high - low) - 1.0).abs() < 1e-8);
     }
 
     #[test]
     fn a_number_from_an_earlier_evaluation_is_a_constant() {
-        let [old, new] = [1, 2].map(|trial| Number::from(4.0).with_gradient(trial, [Complex::ONE]));
+        let [old, new] =
+            [1, 2].map(|trial| Number::from(4.0).with_gradient(trial, 0.0, [Complex::ONE]));
         assert_eq!((&new / &old).slopes(2).unwrap(), [0.25]);
         assert_eq!((&old * &new).slopes(2).unwrap(), [4.0]);
     }

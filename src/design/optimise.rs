@@ -2,12 +2,14 @@
 
 use std::sync::Arc;
 
+use nalgebra::DMatrix;
+
 use super::pace::Pace;
-use super::search::INFEASIBLE;
+use super::search::{INFEASIBLE, MAX_DENSE};
 use super::shape::{Purpose, Rigour};
 use super::stored::Checkpoint;
 use super::{
-    Algorithm, Design, Landscape, Next, Number, Outcome, Record, Sample, Search, Shape, Status,
+    Algorithm, Design, Landscape, Next, Number, Outcome, Past, Sample, Search, Shape, Status,
 };
 use crate::base::text::significant;
 use crate::base::{Error, Monitor, Result, ensure};
@@ -21,10 +23,16 @@ const REJECT_BELOW: f64 = 0.015;
 /// A larger relative change on the fresh mesh draws a warning.
 const TRUSTED: f64 = 0.05;
 
+/// The default `tol` where flows are solved: a tenth of a usual mesh's error. What is left to gain
+/// below that is mostly gained by moving the cells.
+const FLOW_TOL: f64 = 1e-4;
+
 /// The user's functions of the shape. Their values are real and finite.
 pub trait Goal {
     fn objective(&self, shape: &Shape) -> Result<Number>;
     fn constraints(&self, shape: &Shape) -> Result<Constraints>;
+    /// Why they have no value at `place`; or the error, if it must end the search.
+    fn excuse(&self, error: Error, place: &str) -> Result<String>;
 }
 
 pub struct Constraints {
@@ -40,7 +48,7 @@ pub struct Optimisation<'a> {
     /// The first move of a control point, in the mesh's units.
     pub step: Option<f64>,
     pub max_evaluations: usize,
-    pub tol: f64,
+    pub tol: Option<f64>,
     pub remesh: bool,
     pub verify: bool,
     /// Called after each evaluation.
@@ -77,7 +85,8 @@ impl Optimisation<'_> {
             max_evaluations: self.max_evaluations,
             tol: self.tol,
         };
-        let start = design.values.clone();
+        let (start, past) =
+            (design.values.clone(), Past { history, memory: (*design.memory).clone() });
         let mut terrain = Terrain {
             settings: self,
             designs: vec![design],
@@ -92,14 +101,16 @@ impl Optimisation<'_> {
                 if status == Status::Infeasible {
                     monitor.warn(INFEASIBLE);
                 }
-                Outcome { best: terrain.sample(&start)?, history, status }
+                Outcome { best: terrain.sample(&start)?, past, status }
             }
-            None => search.run(&mut terrain, &start, history, monitor)?,
+            None => search.run(&mut terrain, &start, past, monitor)?,
         };
+        let Past { history, memory } = outcome.past.clone();
         let design = terrain.designs[outcome.best.epoch].at(&outcome.best.point)?;
+        let design = Design { memory: memory.into(), ..design };
         let remeshes = terrain.remeshes;
         drop(terrain);
-        let (history, status) = (outcome.history.clone(), Some(outcome.status));
+        let status = Some(outcome.status);
         (self.save)(&Checkpoint { design: design.clone(), history, remeshes, status })?;
         design.warn_if_shut(monitor)?;
         let fresh =
@@ -171,11 +182,14 @@ impl Terrain<'_> {
             "the objective does not depend on the shape; compute it from the closure's \
              argument, as in |shape| abs2(solve(shape, setup).force)"
         );
-        let gradients: Vec<_> = evaluation
+        let vanishing: Vec<_> =
+            (1..evaluation.values.len()).filter(|&k| evaluation.vanishes[k]).collect();
+        let mut gradients: Vec<_> = evaluation
             .gradients
             .into_iter()
             .map(|slopes| slopes.unwrap_or_else(|| vec![0.0; point.len()]))
             .collect();
+        vanishing.iter().for_each(|&k| gradients[k].fill(0.0));
         let broken =
             gradients.iter().position(|slopes| slopes.iter().any(|slope| !slope.is_finite()));
         let name = broken
@@ -190,7 +204,7 @@ impl Terrain<'_> {
             values: evaluation.values,
             equalities,
             gradients,
-            barrier: with_objective.then(|| design.crowding()),
+            vanishing,
             epoch: self.designs.len() - 1,
         };
         Ok((sample, evaluation.flows))
@@ -210,12 +224,20 @@ impl Landscape for Terrain<'_> {
         Ok(flows.is_empty().then_some(sample))
     }
 
-    fn reached(
-        &mut self,
-        lead: &Sample,
-        history: &[Record],
-        evaluations_left: usize,
-    ) -> Result<Next> {
+    fn excuse(&self, error: Error, _point: &[f64], evaluation: usize) -> Result<String> {
+        self.settings.goal.excuse(error, &format!("the shape of evaluation {evaluation}"))
+    }
+
+    fn metric(&self, point: &[f64]) -> Result<Option<DMatrix<f64>>> {
+        let design = self.design_at(point)?;
+        (point.len() <= MAX_DENSE).then(|| design.metric()).transpose()
+    }
+
+    fn tol(&self) -> f64 {
+        if self.flows.is_empty() { Search::TOL } else { FLOW_TOL }
+    }
+
+    fn reached(&mut self, lead: &Sample, past: Past, evaluations_left: usize) -> Result<Next> {
         let design = self.design_at(&lead.point)?;
         let mut next = Next::Continue;
         if self.settings.remesh
@@ -233,10 +255,10 @@ impl Landscape for Terrain<'_> {
                     .warn(&format!("remeshing failed, so the deformed mesh stays: {error}")),
             }
         }
-        let (design, history) = (self.design_at(&lead.point)?, history.to_vec());
+        let design = Design { memory: past.memory.into(), ..self.design_at(&lead.point)? };
         (self.settings.save)(&Checkpoint {
             design,
-            history,
+            history: past.history,
             remeshes: self.remeshes,
             status: None,
         })?;

@@ -5,7 +5,7 @@
 
 use crate::base::{Result, bail, ensure};
 use crate::mesh::contours::{Contours, IN_LINE};
-use crate::mesh::{Domain, Freedom, Layered, Point, angle_between, place};
+use crate::mesh::{Domain, Freedom, Point, angle_between, place};
 
 /// An outline that turns by less than this at a node, yet turns, is taken for a curve.
 const CURVE: f64 = 0.3;
@@ -25,6 +25,8 @@ pub(super) struct Rigging<'a> {
     walls: &'a [usize],
     pub freedom: Vec<Freedom>,
     junctions: Vec<Junction>,
+    /// The nodes along each straight outline that leaves a junction, with both of its ends.
+    runs: Vec<Vec<usize>>,
     /// Junctions on periodic sides, which must move alike.
     twins: Vec<[usize; 2]>,
     /// Nodes of the wall's edges that are another boundary's too, each with that boundary.
@@ -55,8 +57,8 @@ impl<'a> Rigging<'a> {
         let hold =
             |edges: &Vec<usize>| if edges.is_empty() { Freedom::Free } else { Freedom::Held };
         let freedom = contours.meeting.iter().map(hold).collect();
-        let (junctions, twins, shared) = Default::default();
-        let mut new = Self { domain, contours, walls, freedom, junctions, twins, shared };
+        let (junctions, runs, twins, shared) = Default::default();
+        let mut new = Self { domain, contours, walls, freedom, junctions, runs, twins, shared };
         let mut is_met = vec![false; contours.meeting.len()];
         for edge in contours.edges.iter().filter(|edge| edge.belongs_to(walls)) {
             if let Some(other) = edge.owners().find(|owner| !walls.contains(owner)) {
@@ -68,8 +70,7 @@ impl<'a> Rigging<'a> {
                 }
             }
         }
-        let periodic = domain.layered().map(Layered::periodic_sides).unwrap_or_default();
-        periodic.into_iter().flat_map(|sides| sides.1).for_each(|pair| new.tie(pair));
+        domain.periodic_nodes().into_iter().for_each(|pair| new.tie(pair));
         new
     }
 
@@ -102,9 +103,12 @@ impl<'a> Rigging<'a> {
         };
         let slides = others.iter().all(is_straight);
         for &edge in others.iter().filter(|_| slides) {
-            for (_, at) in contours.straight_on(edge, contours.edges[edge].beyond(node), nodes) {
+            let mut run = vec![node, contours.edges[edge].beyond(node)];
+            for (next, at) in contours.straight_on(edge, run[1], nodes) {
                 self.freedom[at] = Freedom::Slides(tangent);
+                run.push(contours.edges[next].beyond(at));
             }
+            self.runs.push(run);
         }
         let tangent = if slides { tangent } else { Point::zeros() };
         let is_layered = self.domain.layered().is_some();
@@ -159,6 +163,23 @@ impl<'a> Rigging<'a> {
             self.twins.push(pair);
         } else {
             ends.iter_mut().for_each(|end| end.tangent = Point::zeros());
+        }
+    }
+
+    /// The ends of each straight outline that leaves a junction.
+    pub fn runs(&self) -> impl Iterator<Item = [usize; 2]> {
+        self.runs.iter().map(|run| [run[0], run[run.len() - 1]])
+    }
+
+    /// Spaces the sliding ones of the moved `nodes` as they were at first. Springs that have gone
+    /// far let a junction overtake them.
+    pub fn respace(&self, nodes: &mut [Point]) {
+        let rest = self.domain.plan().nodes();
+        for (run, [first, last]) in self.runs.iter().zip(self.runs()) {
+            for &node in &run[1..run.len() - 1] {
+                let share = (rest[node] - rest[first]).norm() / (rest[last] - rest[first]).norm();
+                nodes[node] = nodes[first].lerp(&nodes[last], share);
+            }
         }
     }
 

@@ -4,6 +4,7 @@ use super::{Design, Number, Shape};
 use crate::base::text::significant;
 use crate::base::{Monitor, Result, ensure};
 use crate::mesh::measure::Measure;
+use crate::mesh::rules::Survey;
 use crate::mesh::{Domain, Point, place};
 
 /// A neck or a gap has shut once it keeps less than this share of its first size.
@@ -38,34 +39,31 @@ impl Shape {
 }
 
 impl Design {
-    /// Warns if a body has pinched shut, or has closed a gap.
+    /// Warns if a body has pinched shut, has grown a knife edge, or has closed a gap.
     pub(super) fn warn_if_shut(&self, monitor: &dyn Monitor) -> Result<()> {
         let (first, now) = (self.original_mesh(), self.mesh()?);
         let all: Vec<usize> = (0..first.boundary_names().len()).collect();
         for lattice in self.lattices() {
             let (own, name) =
                 (first.boundaries(&lattice.boundaries)?, lattice.boundaries.join("`, `"));
-            let necks = |mesh: &Domain| {
-                [mesh.widths(&own, None), mesh.gaps(&own, &all, Some(&[]))]
-                    .map(|all| all.ok()?.necks().least())
-            };
-            let kinds = [("has pinched shut", "width"), ("has closed a gap", "gap")];
-            for ((before, after), (event, size)) in
-                necks(first).into_iter().zip(necks(&now)).zip(kinds)
-            {
-                let Some((before, after)) = before.zip(after) else { continue };
+            let shut = |event: &str, size: &str, survey: &dyn Fn(&Domain) -> Result<Survey>| {
+                let least = |mesh: &Domain| survey(mesh).ok()?.least();
                 // More than the box is no true distance, but that of walls which hardly face.
-                let before = before.measure.value.min(3.0 * self.unit());
-                if after.measure.value < SHUT * before {
-                    let [from, to] =
-                        [before, after.measure.value].map(|value| significant(value, 3));
-                    monitor.warn(&format!(
-                        "`{name}` {event} near {}: its {size} fell from {from} to {to}; if that is \
-                         not meant, add min_{size} from std/constraints",
-                        place(after.place)
-                    ));
-                }
-            }
+                let before = least(first)?.measure.value.min(3.0 * self.unit());
+                let after = least(&now).filter(|after| after.measure.value < SHUT * before)?;
+                let [from, to] = [before, after.measure.value].map(|value| significant(value, 3));
+                Some(format!(
+                    "`{name}` {event} near {}: its {size} fell from {from} to {to}; if that is \
+                     not meant, add min_{size} from std/constraints",
+                    place(after.place)
+                ))
+            };
+            let widths = |mesh: &Domain| mesh.widths(&own, None);
+            let gaps = |mesh: &Domain| Ok(mesh.gaps(&own, &all, Some(&[]))?.necks());
+            let thin = shut("has pinched shut", "width", &|mesh| Ok(widths(mesh)?.necks()))
+                .or_else(|| shut("has a knife edge", "width", &widths));
+            let warnings = thin.into_iter().chain(shut("has closed a gap", "gap", &gaps));
+            warnings.for_each(|warning| monitor.warn(&warning));
         }
         Ok(())
     }

@@ -4,11 +4,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Design, Number};
-use crate::base::{Complex, Monitor, Result, ensure, invalid};
-use crate::kinetic::Motions;
+use crate::base::{Complex, Monitor, Result, bail, ensure, invalid};
+use crate::kinetic::{Law, Motions};
+use crate::mesh::grid::Face;
 use crate::mesh::measure::Measure;
 use crate::mesh::{Domain, Mesh};
 use crate::solver::{Flow, Goal, Setup};
+
+/// The share of a gradient that survives where symmetry should cancel it. A measure is exact but
+/// for rounding; a force feels the cells, which are seldom symmetric, to the accuracy of a usual mesh.
+const ROUNDING: f64 = 1e-10;
+const FORCE_NOISE: f64 = 1e-3;
 
 #[derive(Clone)]
 pub struct Shape {
@@ -48,6 +54,8 @@ pub(super) struct Evaluation {
     pub values: Vec<f64>,
     /// None for a value that does not depend on the shape.
     pub gradients: Vec<Option<Vec<f64>>>,
+    /// See [`Number::vanishes`].
+    pub vanishes: Vec<bool>,
     pub flows: Vec<Arc<Flow>>,
 }
 
@@ -77,8 +85,10 @@ impl Shape {
         let numbers = functions(&self)?;
         let flows = std::mem::take(&mut *trial.flows()).split_off(earlier.len());
         let values = numbers.iter().map(|number| number.value.re).collect();
+        let unit = self.design.as_ref().map_or(0.0, |design| design.unit());
         Ok(Evaluation {
             values,
+            vanishes: numbers.iter().map(|number| number.vanishes(unit)).collect(),
             gradients: numbers.iter().map(|number| number.slopes(id?)).collect(),
             flows,
         })
@@ -124,10 +134,31 @@ impl Shape {
         let earlier: Vec<&Flow> = earlier.iter().map(Arc::as_ref).collect();
         let flow = Arc::new(Flow::solve(&self.mesh, &setup, &earlier, monitor)?);
         if earlier.is_empty() {
+            self.check_periodic(&flow)?;
             flow.warn_if_unresolved(monitor)?;
         }
         trial.flows().push(flow.clone());
         Ok(flow)
+    }
+
+    /// Refuses periodic sides that the design would move apart.
+    fn check_periodic(&self, flow: &Flow) -> Result<()> {
+        let (Some((_, design)), grid) = (self.tracking(), flow.grid()) else { return Ok(()) };
+        let seam = |(face, law): (usize, &Law)| match *law {
+            Law::Periodic { twin } if !grid.faces[face].is_level() => Some([face, twin]),
+            _ => None,
+        };
+        let seams = flow.laws().faces.iter().enumerate().filter_map(seam);
+        let seams: Vec<_> = seams.map(|seam| seam.map(|face| &grid.faces[face])).collect();
+        let ends = |[own, twin]: &[&Face; 2]| [grid.nodes(own)[0], grid.nodes(twin)[1]];
+        let Some(parted) = design.parts(&seams.iter().map(ends).collect::<Vec<_>>()) else {
+            return Ok(());
+        };
+        let [own, twin] = seams[parted].map(|face| grid.name(face));
+        bail!(
+            "the design would move the periodic sides `{own}` and `{twin}` apart; give \
+             `periodic: [[\"{own}\", \"{twin}\"]]` to triangulate or, in the plane, to ffd"
+        )
     }
 
     /// Lets go of a flow's factors, unless gradients or later solves may want them.
@@ -141,13 +172,17 @@ impl Shape {
     pub fn force(&self, flow: &Flow, test: &Motions, monitor: &dyn Monitor) -> Result<Number> {
         let force = Number::from(flow.force(test, monitor)?);
         let Some((id, design)) = self.tracking() else { return Ok(force) };
-        Ok(force.with_gradient(id, design.pull_back_complex(&flow.force_gradient(test, monitor)?)))
+        let by_node = flow.force_gradient(test, monitor)?;
+        let noise = FORCE_NOISE * by_node.iter().map(|slope| slope.norm()).sum::<f64>();
+        Ok(force.with_gradient(id, noise, design.pull_back_complex(&by_node)))
     }
 
     pub fn measure(&self, measure: Measure) -> Number {
         let number = Number::from(measure.value);
         let Some((id, design)) = self.tracking() else { return number };
-        number.with_gradient(id, design.pull_back(&measure.gradient).into_iter().map(Complex::from))
+        let noise = ROUNDING * measure.gradient.iter().map(|slope| slope.norm()).sum::<f64>();
+        let slopes = design.pull_back(&measure.gradient).into_iter().map(Complex::from);
+        number.with_gradient(id, noise, slopes)
     }
 
     /// See [`Design::second_differences`].
@@ -160,7 +195,7 @@ impl Shape {
             let value =
                 Number::from(row.iter().zip(&design.values).map(|(a, x)| a * x).sum::<f64>());
             match self.tracking() {
-                Some((id, _)) => value.with_gradient(id, row.into_iter().map(Complex::from)),
+                Some((id, _)) => value.with_gradient(id, 0.0, row.into_iter().map(Complex::from)),
                 None => value,
             }
         };

@@ -3,15 +3,16 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::search::Memory;
 use super::{Design, Lattice, Record, Status, StoredMesh};
 use crate::base::{Result, ensure, invalid};
 use crate::mesh::contours::Contours;
 use crate::mesh::mesher::Origin;
 
 const FORMAT: &str = "kgscript design";
-/// Version 2 adds to `study`, and version 3 adds layers. A design is written in the oldest that
-/// holds it.
-const VERSION: u64 = 3;
+/// Version 2 adds to `study`, version 3 adds layers, and version 4 periodic sides, `curvature` and
+/// another `study`. A design is written in the oldest that holds it.
+const VERSION: u64 = 4;
 
 /// An optimisation, at its best design so far.
 pub struct Checkpoint {
@@ -45,6 +46,8 @@ struct File {
     history: Vec<Record>,
     remeshes: usize,
     status: Option<Status>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    curvature: Option<Memory>,
     mesh: StoredMesh,
     remeshed: Option<StoredFrame>,
 }
@@ -67,11 +70,12 @@ impl Checkpoint {
         };
         let file = File {
             format: FORMAT.into(),
-            version: match (frame.mesh.layered(), &study) {
-                (Some(_), _) => VERSION,
-                (None, Some(_)) => 2,
-                (None, None) => 1,
+            version: match frame.mesh.layered() {
+                _ if study.is_some() || !frame.mesh.plan().periodic().is_empty() => VERSION,
+                Some(_) => 3,
+                None => 1,
             },
+            curvature: study.as_ref().map(|_| (*design.memory).clone()),
             study,
             lattices: design.lattices.to_vec(),
             values: design.values.clone(),
@@ -115,6 +119,7 @@ impl Checkpoint {
             design = design.with_frame(mesh, frame.origins, design.at(&frame.values)?.values)?;
         }
         design.mesh()?;
+        design.memory = file.curvature.unwrap_or_default().into();
         Ok((
             Self { design, history: file.history, remeshes: file.remeshes, status: file.status },
             file.study,

@@ -15,6 +15,8 @@ pub struct StoredMesh {
     cells: Vec<Vec<usize>>,
     names: Vec<String>,
     edges: Vec<StoredEdge>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    periodic: Vec<[String; 2]>,
     /// In space, where the other fields hold the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     layers: Option<StoredLayers>,
@@ -64,6 +66,7 @@ impl StoredMesh {
                     ellipse: mesh.curve(edge).map(store),
                 })
                 .collect(),
+            periodic: mesh.periodic().to_vec(),
             layers: domain.layered().map(StoredLayers::new),
         }
     }
@@ -103,7 +106,7 @@ impl StoredMesh {
             .map(|edge| edge.nodes)
             .eq(mesh.boundary_edges().iter().map(|edge| edge.nodes));
         ensure!(listed, "the boundary edges do not match the cells");
-        Ok(mesh)
+        Ok(mesh.with_periodic(&self.periodic))
     }
 }
 

@@ -7,6 +7,7 @@ mod multifrontal;
 mod ordering;
 mod panel;
 mod product;
+pub mod quadratic;
 pub mod simd;
 mod square;
 pub mod vector;

@@ -164,31 +164,44 @@ impl Layered {
         Ok(Mesh { topology: Arc::new(topology), ..plan.clone() })
     }
 
-    /// The sides of the plan that were meshed as periodic, by their names in the plan, and the
-    /// pairs of nodes that match.
-    pub fn periodic_sides(&self) -> Vec<([String; 2], Vec<[usize; 2]>)> {
-        let (plan, names) = (self.plan(), self.plan().boundary_names());
+    /// The sides of the plan that were meshed as periodic, which are the only ones with names.
+    pub fn periodic_sides(&self) -> Vec<[String; 2]> {
+        let names = self.plan().boundary_names();
         let named = || (0..names.len()).filter(|&side| !names[side].trim().is_empty());
-        let matched = |sides: [usize; 2]| {
-            let [own, others] = sides.map(|side| plan.chains(&[side]).concat());
-            let [from, to] =
-                [&own, &others].map(|side| bounds(side.iter().map(|&node| plan.nodes()[node]))[0]);
-            let twin = |&node: &usize| {
-                let image = plan.nodes()[node] + to - from;
-                let is_there = |other: &&usize| {
-                    (plan.nodes()[**other] - image).norm() < 1e-7 * (to - from).norm()
-                };
-                Some([node, *others.iter().find(is_there)?])
-            };
-            let pairs = own.iter().map(twin).collect::<Option<_>>()?;
-            Some((sides.map(|side| names[side].clone()), pairs))
-        };
         let pairs = named().flat_map(|a| named().filter(move |&b| a < b).map(move |b| [a, b]));
-        pairs.filter_map(matched).collect()
+        let pairs = pairs.map(|sides| sides.map(|side| names[side].clone()));
+        pairs.filter(|sides| self.plan().twin_nodes(sides).is_some()).collect()
+    }
+}
+
+impl Mesh {
+    /// The pairs of nodes that match, if one translation takes a boundary onto the other.
+    pub fn twin_nodes(&self, sides: &[String; 2]) -> Option<Vec<[usize; 2]>> {
+        let sides = [self.boundary(&sides[0]).ok()?, self.boundary(&sides[1]).ok()?];
+        let [own, others] = sides.map(|side| self.chains(&[side]).concat());
+        let [from, to] =
+            [&own, &others].map(|side| bounds(side.iter().map(|&node| self.nodes()[node]))[0]);
+        let twin = |&node: &usize| {
+            let image = self.nodes()[node] + to - from;
+            let distance = |other: &&usize| (self.nodes()[**other] - image).norm();
+            // A mesh's file may give only six digits.
+            let near = others.iter().filter(|other| distance(other) < 1e-5 * (to - from).norm());
+            Some([node, *near.min_by(|a, b| distance(a).total_cmp(&distance(b)))?])
+        };
+        own.iter().map(twin).collect()
     }
 }
 
 impl Domain {
+    /// The pairs of nodes of the plan that must move alike.
+    pub fn periodic_nodes(&self) -> Vec<[usize; 2]> {
+        let sides = match self {
+            Self::Plane(mesh) => mesh.periodic().to_vec(),
+            Self::Space(mesh) => mesh.periodic_sides(),
+        };
+        sides.iter().filter_map(|sides| self.plan().twin_nodes(sides)).flatten().collect()
+    }
+
     /// The present shape, taken as the undeformed one.
     pub fn settled(&self) -> Result<Self> {
         let plan = self.plan().settled()?;

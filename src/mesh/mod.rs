@@ -53,6 +53,8 @@ pub struct Mesh {
     /// The nodes before any change of shape.
     rest: Arc<[Point]>,
     topology: Arc<Topology>,
+    /// Pairs of boundaries whose nodes must go on matching when the shape changes.
+    periodic: Arc<[[String; 2]]>,
 }
 
 impl Mesh {
@@ -69,9 +71,17 @@ impl Mesh {
         nodes.iter().try_for_each(|&node| check_point(node))?;
         let topology = Arc::new(Topology::new(&nodes, cells, names, label)?);
         let nodes: Arc<[Point]> = nodes.into();
-        let mesh = Self { rest: nodes.clone(), nodes, topology };
+        let mesh = Self { rest: nodes.clone(), nodes, topology, periodic: Arc::default() };
         mesh.check_overlap()?;
         Ok(mesh)
+    }
+
+    pub fn periodic(&self) -> &[[String; 2]] {
+        &self.periodic
+    }
+
+    pub fn with_periodic(self, pairs: &[[String; 2]]) -> Self {
+        Self { periodic: pairs.into(), ..self }
     }
 
     pub fn nodes(&self) -> &[Point] {
@@ -218,7 +228,7 @@ impl Mesh {
     ) -> Result<Self> {
         let edges = self.boundary_edges();
         let label = |ends| self.boundary_edge(ends).map(|at| label(&edges[at])).unwrap_or_default();
-        Self::new(nodes, self.cells().to_vec(), names, label)
+        Ok(Self::new(nodes, self.cells().to_vec(), names, label)?.with_periodic(&self.periodic))
     }
 
     /// The index of the boundary edge from one node to another.

@@ -27,10 +27,9 @@ macro_rules! examples {
     };
 }
 
-/// The paper's reductions, less the margins that the two layouts are allowed. The area is bounded
-/// only from below, and a search that ends at its limit of evaluations may leave a little over.
+/// The paper's reductions, less the margins that the two layouts are allowed.
 const CYLINDER: &str =
-    "assert(n[1][0] >= 62.8 && abs(n[1][1] - n[1][0]) <= 0.5 && n[2][0] >= 1 && n[2][0] <= 1.03)";
+    "assert(n[1][0] >= 62.8 && abs(n[1][1] - n[1][0]) <= 0.5 && n[2][0] >= 1 && n[2][0] <= 1.001)";
 const TABLE: &str = "let rows = read_csv(`out/${name}.csv`); assert(rows.len() > 0 && rows.all(|row| min(row.percent, row.on_fresh_mesh) >= row.paper - margin));";
 
 examples! {

@@ -2,7 +2,7 @@
 
 use crate::{Folder, numbers};
 
-studies!(design_rules, optimality, masks, mask_gradients, steps);
+studies!(design_rules, optimality, masks, mask_gradients, random_gradients, seams, steps, verdicts);
 
 #[test]
 fn the_names_of_rules_keep_working() {
@@ -45,6 +45,34 @@ fn doubtful_results_draw_warnings() {
     run("objective: |s| -s.area").fails(0, "`bar` has pinched shut");
     run("objective: |s| s.area").fails(0, "`bar` has closed a gap");
     assert_eq!(run("objective: |s| 1 + (s.body_area(\"bar\") - 10)^2").err, "");
+}
+
+#[test]
+fn a_knife_edge_draws_a_warning() {
+    let code = "let mesh = annulus(#{ around: 16, across: 3 });
+        let tip = |s| s.outline(\"inner\").reduce(|sum, p| sum + p[1]^2 * (p[0] + 3)^4, 0);
+        let design = ffd(mesh, #{ boundary: \"inner\", points: 2, mirror: \"y\", max_move: [0, 2], fixed: [[0, 0]] });
+        optimize(design, #{ objective: tip, verify: false });";
+    Folder::new().eval(code).fails(0, "min_width");
+}
+
+#[test]
+fn a_trial_that_fails_is_named() {
+    let search = |objective: &str| {
+        let code = format!(
+            "optimize(#{{ x: [0, 4, 1.9] }}, #{{ objective: |p| {objective} }}).parameters.x"
+        );
+        Folder::new().eval(&code)
+    };
+    for undefined in ["0 * sqrt(2.5 - p.x)", "0 * circle(#{ radius: 2.5 - p.x }).area"] {
+        let run = search(&format!("(p.x - 2.2)^2 + {undefined}"));
+        assert!((numbers(&run.out)[0] - 2.2).abs() < 1e-3, "{run:?}");
+        run.fails(0, "stepped back from the trial with x = 2.7, which has no value");
+    }
+    for fault in ["throw \"stop\"", "assert(false)", "p.x.missing()"] {
+        search(&format!("{{ if p.x > 2.5 {{ {fault}; }} -p.x }}"))
+            .fails(1, "the trial with x = 2.7");
+    }
 }
 
 #[test]

@@ -26,3 +26,12 @@ fn fails(action, text) {
     try { action.call(); } catch (error) { message = `${error}`; }
     assert(message.contains(text), `expected an error with "${text}", and got: ${message}`);
 }
+
+// A function that gives the next number between 0 and 1, by Park and Miller's recurrence.
+fn generator(seed) {
+    let state = 1 + 7919 * (seed + 1);
+    || {
+        for round in 0..3 { state = state * 48271 % 2147483647; }
+        state / 2147483647
+    }
+}

@@ -4,44 +4,69 @@
 //! that breaks a constraint shows one more of them, and that row stays as a cutting plane.
 
 use super::ledger::Ledger;
-use super::quadratic::{Programme, Row, Solution, Vector};
 use super::visit::{MARGIN, Visit};
 use crate::base::Result;
+use crate::linalg::quadratic::{Programme, Row, Solution};
 
 /// Trials in each of the two stages: enough for a few dozen places that tie.
 const MAX_TRIALS: usize = 40;
 /// A trial within this fraction of the step's length is left to the projection.
 const NEAR: f64 = 0.01;
+/// Unit normals whose product is below this bound one quantity from both sides.
+const OPPOSITE: f64 = -0.9;
 
-/// Rows for a step from `origin`: those of the earlier trials, and those that `trial` breaks.
-/// An equality has no side to cut off, so its row is replaced.
-pub fn add_cuts(rows: &mut Vec<Row>, trial: &Visit, origin: &Vector) {
-    for (cut, own) in trial.rows_from(origin, 0.0).into_iter().zip(&trial.rows) {
-        if cut.is_equality {
-            rows.retain(|row| row.source != cut.source);
-        }
-        if cut.is_equality || own.value > 0.0 {
-            rows.push(cut);
+/// Whether a constraint has only curved since `here`. Then half
+/// of its slope's change shows in its value, where a kink near either end shows all or none.
+fn is_smooth(here: &Visit, trial: &Visit, source: usize) -> bool {
+    let step = &trial.x - &here.x;
+    let slopes = [here, trial].map(|visit| visit.slopes[source].dot(&step));
+    let rise = trial.sample.values[source] - here.sample.values[source];
+    let slack = (slopes[1] - slopes[0]).abs() / 6.0 + MARGIN * here.sizes[source];
+    (rise - (slopes[0] + slopes[1]) / 2.0).abs() <= slack
+}
+
+/// Corrects the rows for a step from `here`, by what `trial` shows. A constraint that has only
+/// curved keeps its normal, since the model holds its curvature already.
+pub fn add_cuts(rows: &mut Vec<Row>, trial: &Visit, here: &Visit) {
+    let step = &trial.x - &here.x;
+    for (cut, own) in trial.rows_from(&here.x, 0.0).into_iter().zip(&trial.rows) {
+        let mut kin: Vec<_> = rows.iter_mut().filter(|row| row.source == cut.source).collect();
+        let at_trial = cut.value + cut.normal.dot(&step);
+        match &mut kin[..] {
+            // The far side of a narrow band, such as |a − b| ≤ ε. The step must stay on it.
+            [row]
+                if row.normal.dot(&cut.normal) < OPPOSITE
+                    && (own.value > 0.0 || row.is_equality) =>
+            {
+                row.normal.neg_mut();
+                (row.value, row.is_equality) = (at_trial - row.normal.dot(&step), true);
+            }
+            [row] if row.is_equality || is_smooth(here, trial, cut.source) => {
+                row.value = at_trial - row.normal.dot(&step);
+            }
+            _ if cut.is_equality || own.value > 0.0 => rows.push(cut),
+            _ => {}
         }
     }
 }
 
-/// Solves the programme again and again, until its step from `origin` nearly meets the
+/// Solves the programme again and again, until its step from `here` nearly meets the
 /// constraints. Returns the last trial and the rows found, or None at an invalid point.
 pub fn refine(
     ledger: &mut Ledger,
-    origin: &Vector,
+    here: &Visit,
     programme: &Programme,
     solution: &mut Solution,
 ) -> Result<Option<(Visit, Vec<Row>)>> {
     let mut rows = programme.rows.to_vec();
     for count in 1.. {
-        let Some(trial) = ledger.constraints(&(origin + &solution.step))? else { break };
+        let Some(trial) = ledger.constraints(&(&here.x + &solution.step))? else { break };
         let tolerance = NEAR * solution.step.amax() + MARGIN;
-        if trial.violation() <= tolerance || count == MAX_TRIALS {
+        // The first trial may also have slack, which the objective can use.
+        if count > 1 && trial.violation() <= tolerance || count == MAX_TRIALS {
             return Ok(Some((trial, rows)));
         }
-        add_cuts(&mut rows, &trial, origin);
+        add_cuts(&mut rows, &trial, here);
         let next = Programme { rows: &rows, ..*programme }.solve();
         // A broken constraint that has no slope leaves the step as it was.
         if next.leftover > tolerance || (&next.step - &solution.step).amax() < tolerance / 10.0 {

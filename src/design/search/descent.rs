@@ -3,9 +3,9 @@
 use super::cuts::{add_cuts, project, refine};
 use super::ledger::Ledger;
 use super::problem::{Next, Status};
-use super::quadratic::{Curvature, Programme, Row, Solution, Vector};
 use super::visit::{FEASIBLE, MARGIN, Visit};
 use crate::base::Result;
+use crate::linalg::quadratic::{Curvature, Programme, Row, Solution, Vector};
 
 /// One unit changes the point thoroughly, so no model holds further.
 const LARGEST_RADIUS: f64 = 1.0;
@@ -13,185 +13,222 @@ const LARGEST_RADIUS: f64 = 1.0;
 const SMALLEST_RADIUS: f64 = FEASIBLE / 100.0;
 /// Steps in a row that must find nothing. One or two may only be crossing a narrow valley.
 const IDLE_STEPS: usize = 3;
+/// The residual of a smooth optimum is within this many precisions; that of a kink is near 1.
+const KINK: f64 = 10.0;
 /// A unit normal that turns faster than this, per unit, has jumped to another place of a minimum.
 const SHARPEST_TURN: f64 = 10.0;
 
 pub struct Descent<'a, 'b> {
     ledger: &'a mut Ledger<'b>,
     here: Visit,
-    curvature: Curvature,
+    /// Measures steps from `here`, and the radius.
+    metric: Curvature,
     radius: f64,
+    /// The largest move of a variable in the next step.
+    reach: f64,
     /// Further rows at `here`, from trials nearby.
     cuts: Vec<Row>,
-    /// The barrier's weight, which falls once the barrier is all that holds the point.
-    barrier: f64,
     idle: usize,
 }
 
+#[derive(Default)]
 struct Proposal {
     x: Vector,
     /// Of the objective.
     gain: f64,
-    /// Each with the index of its constraint.
-    multipliers: Vec<(usize, f64)>,
+    /// Of the model's own step, before the constraints corrected it.
+    length: f64,
+    /// The rows that hold the step, each with its multiplier.
+    active: Vec<(Row, f64)>,
     /// The violation that the linear model expects.
     leftover: f64,
 }
 
+/// Where the rows cannot be met, their multipliers are only the penalty.
+fn active(rows: &[Row], solution: &Solution) -> Vec<(Row, f64)> {
+    let pairs = rows.iter().cloned().zip(solution.multipliers.iter().copied());
+    pairs.filter(|pair| pair.1 != 0.0 && solution.leftover <= FEASIBLE).collect()
+}
+
 impl<'a, 'b> Descent<'a, 'b> {
-    /// The first step will move some variable by `step`, unless limits or constraints stop all.
-    pub fn new(ledger: &'a mut Ledger<'b>, here: Visit, step: f64) -> Self {
-        let curvature = Curvature::Uniform(1.0);
-        let mut new =
-            Self { ledger, here, curvature, radius: step, cuts: vec![], barrier: 1.0, idle: 0 };
-        let gradient = new.gradient(&new.here);
-        let mut size = Some(gradient.amax() / step).filter(|size| size.is_normal()).unwrap_or(1.0);
-        // Constraints take a part of the gradient, so the rest needs less curvature to go as far.
-        for _ in 0..4 {
-            new.curvature = Curvature::Uniform(size);
-            let moved = new.solve(&gradient, &new.curvature, &new.rows(), step).step.amax() / step;
-            if !(1e-4..0.99).contains(&moved) {
-                break;
+    /// The first step will move some variable by `step`, unless limits or constraints stop all, or
+    /// a remembered curvature advises less.
+    pub fn new(ledger: &'a mut Ledger<'b>, here: Visit, step: f64) -> Result<Self> {
+        let (metric, radius) = (ledger.metric(&here)?, LARGEST_RADIUS);
+        let idle = if ledger.memory.is_empty() { 0 } else { IDLE_STEPS - 1 };
+        let new = Self { ledger, here, metric, radius, reach: step, cuts: vec![], idle };
+        if new.ledger.memory.is_empty() {
+            let mut size = Some(new.slope() / step).filter(|size| size.is_normal()).unwrap_or(1.0);
+            // Constraints take a part of the gradient, so the rest needs less curvature to go as far.
+            for _ in 0..5 {
+                let moved = new.solve(&new.metric.scaled(size), &new.rows(), 10.0 * step).step;
+                size *= Some(moved.amax() / step).filter(|&share| share > 1e-4).unwrap_or(1.0);
             }
-            size *= moved;
+            new.ledger.memory.stiffness = size;
         }
-        new
+        Ok(new)
     }
 
     pub fn run(mut self) -> Result<Status> {
-        let (tol, precision) = (self.ledger.search.tol, self.ledger.search.precision());
+        let (tol, precision) = (self.ledger.tol, self.ledger.precision());
         loop {
+            // Scripts rely on this status whenever the last evaluation is spent.
+            let left = self.ledger.evaluations_left();
             if self.ledger.scales[0] == 0.0 && self.here.is_feasible() {
                 // A flat start may as well be a maximum.
                 return Ok(Status::NoProgress);
-            }
-            // Scripts rely on this status whenever the last evaluation is spent.
-            let left = self.ledger.evaluations_left();
-            if left == 0 {
+            } else if left == 0 {
                 return Ok(Status::EvaluationLimit);
-            }
-            if self.is_optimal(self.barrier) {
-                let push = (self.gradient(&self.here) - &self.here.slopes[0]).norm();
-                let is_slight =
-                    push <= precision * self.here.slopes[0].norm() || self.barrier < tol;
-                if push == 0.0 || is_slight && self.is_optimal(0.0) {
-                    return Ok(Status::Converged);
-                }
-                (self.barrier, self.idle) = (self.barrier / 100.0, 0);
-                self.radius = self.radius.max(precision);
-            }
-            if self.radius < SMALLEST_RADIUS {
+            } else if self.is_optimal() {
+                return Ok(Status::Converged);
+            } else if self.radius < SMALLEST_RADIUS {
                 return Ok(Status::NoProgress);
             }
-            let is_late =
-                left <= self.ledger.reserve() && (self.here.grazes() || !self.here.is_feasible());
-            let proposal = if is_late { self.restoration()? } else { self.proposal()? };
-            let length = (&proposal.x - &self.here.x).amax();
-            let slope = self.gradient(&self.here).norm();
+            let is_ending = match self.here.is_feasible() {
+                true => left <= self.ledger.reserve() && self.here.grazes(),
+                false => left <= self.ledger.reserve() || self.idle == IDLE_STEPS,
+            };
+            let proposal = if is_ending { self.restoration()? } else { self.proposal()? };
+            let length = self.metric.size_of(&(&proposal.x - &self.here.x));
             let restores = self.here.violation() > 0.0
                 && !self.here.is_exact()
                 && proposal.leftover < (1.0 - 1e-4) * self.here.violation();
-            if !restores && (proposal.gain <= tol.clamp(1e-14, 1e-9) * slope || length == 0.0) {
+            let is_futile = proposal.gain <= tol.clamp(1e-14, 1e-9) * self.slope() || length == 0.0;
+            if is_futile && !restores {
                 // Shrinking is free, and brings the cuts near enough to count in the test.
-                self.radius = self.radius.min(LARGEST_RADIUS) / 3.0;
-                self.idle = if self.radius < precision / 3.0 { IDLE_STEPS } else { self.idle };
+                self.radius = self.radius.min(proposal.length.max(self.nearby())) / 3.0;
+                self.idle = if self.radius < self.nearby() / 3.0 { IDLE_STEPS } else { self.idle };
                 continue;
             }
             let Some(trial) = self.ledger.evaluate(&proposal.x)? else {
                 self.radius = length.min(self.radius) / 2.0;
                 continue;
             };
-            let ratio = self.judge(trial, &proposal, restores);
+            let (ratio, gained) = self.judge(trial, &proposal, restores);
+            let is_slight = length <= precision || gained.abs().max(proposal.gain) <= self.worth();
             // A gain well past the promise shows that the model is too timid to be believed.
-            let is_idle = (length <= precision || proposal.gain <= tol * slope) && ratio < 1.5;
-            self.idle = if is_idle { self.idle + 1 } else { 0 };
+            self.idle = if is_slight && (ratio < 1.5 || is_ending) { self.idle + 1 } else { 0 };
             if self.ledger.advance(&mut self.here)? == Next::Restart {
                 (self.cuts, self.idle) = (vec![], 0);
             }
+            (self.metric, self.reach) = (self.ledger.metric(&self.here)?, LARGEST_RADIUS);
         }
     }
 
-    /// The Karush–Kuhn–Tucker test. The residual is what remains of the gradient once the limits
-    /// and the active constraints have taken their share, and so ignores offsets and scales. It
-    /// must be within `tol` of that gradient; or, once steps find nothing more, within √`tol` of
-    /// the gradient at the start.
-    fn is_optimal(&self, barrier: f64) -> bool {
-        if self.here.grazes() && self.idle < IDLE_STEPS || !self.here.is_feasible() {
+    /// How much the objective changes over the steepest step of one unit.
+    fn slope(&self) -> f64 {
+        self.metric.dual_size_of(&self.here.slopes[0])
+    }
+
+    /// The gain that matters. Across a narrow gap a unit is far, and changes the objective by many
+    /// times its size.
+    fn worth(&self) -> f64 {
+        let objective = self.here.objective();
+        let size = objective.abs().max((objective - self.ledger.history[0].objective).abs());
+        self.ledger.tol * self.slope().min(size)
+    }
+
+    /// The share of the gradient that remains once the limits and the active rows have taken
+    /// theirs, with multipliers of the right sign (Karush–Kuhn–Tucker).
+    fn residual(&self, mut rows: Vec<Row>) -> f64 {
+        for row in rows.iter_mut().filter(|row| row.is_equality || row.value > -FEASIBLE / 10.0) {
+            row.value = 0.0;
+        }
+        self.metric.size_of(&self.solve(&self.metric.scaled(self.slope()), &rows, 1.0).step)
+    }
+
+    /// The residual is within `tol`. Or steps find nothing more, the model expects nothing more, and
+    /// the residual shows that this is no kink.
+    fn is_optimal(&self) -> bool {
+        let (slope, is_settled) = (self.slope(), self.idle >= IDLE_STEPS);
+        if self.here.grazes() && !is_settled || !self.here.is_feasible() {
+            return false;
+        } else if !slope.is_normal()
+            || self.residual(self.here.rows.clone()) <= self.ledger.tol.min(0.1)
+        {
+            return slope.is_finite();
+        } else if !is_settled {
             return false;
         }
-        let gradient = self.gradient_with(&self.here, barrier);
-        let (slope, search) = (gradient.norm(), self.ledger.search);
-        if !slope.is_normal() {
-            return slope < 1.0;
-        }
-        let is_settled = self.idle >= IDLE_STEPS;
-        let mut rows = if is_settled { self.rows() } else { self.here.rows.clone() };
-        for row in &mut rows {
-            let is_tight = row.is_equality || row.value > -FEASIBLE / 10.0;
-            row.value = if is_tight { 0.0 } else { row.value };
-        }
-        let residual = self.solve(&gradient, &Curvature::Uniform(slope), &rows, 1.0).step.norm();
-        residual <= search.tol.min(0.1)
-            || is_settled
-                && residual * slope <= search.precision() * self.ledger.scales[0].max(slope)
+        let (curvature, precision) = (self.curvature(), self.ledger.precision());
+        let step = self.solve(&curvature, &self.rows(), LARGEST_RADIUS).step;
+        let gain = -step.dot(&(&self.here.slopes[0] + curvature.times(&step) / 2.0));
+        (gain <= self.worth() || self.metric.size_of(&step) <= precision)
+            && self.residual(self.rows()) * slope
+                <= (KINK * precision).min(0.1) * self.ledger.scales[0].max(slope)
     }
 
-    fn gradient_with(&self, visit: &Visit, barrier: f64) -> Vector {
-        let (weight, units) = (barrier * self.ledger.scales[0], &self.ledger.search.units);
-        let push = |i: usize| visit.sample.barrier.as_ref().map_or(0.0, |own| own.1[i] * units[i]);
-        visit.slopes[0].map_with_location(|i, _, slope| slope + weight * push(i))
+    /// Rows that are found within this distance count as rows here.
+    fn nearby(&self) -> f64 {
+        self.ledger.precision() / 10.0
     }
 
-    fn gradient(&self, visit: &Visit) -> Vector {
-        self.gradient_with(visit, self.barrier)
+    fn curvature(&self) -> Curvature {
+        self.ledger.memory.curvature(&self.metric)
     }
 
     fn rows(&self) -> Vec<Row> {
         [self.here.rows_from(&self.here.x, 0.0), self.cuts.clone()].concat()
     }
 
-    fn solve(
-        &self,
-        gradient: &Vector,
-        curvature: &Curvature,
-        rows: &[Row],
-        radius: f64,
-    ) -> Solution {
-        Programme { gradient, curvature, rows, room: &self.ledger.room(&self.here.x, radius) }
-            .solve()
+    fn solve(&self, curvature: &Curvature, rows: &[Row], reach: f64) -> Solution {
+        let room = &self.ledger.room(&self.here.x, reach);
+        Programme { gradient: &self.here.slopes[0], curvature, rows, room }.solve()
+    }
+
+    /// The curvature and the reach with which the step stays within the radius. Stiffening the
+    /// model, as Levenberg did, shortens all but the way back to the constraints.
+    fn restrained(&self, rows: &[Row]) -> (Curvature, f64) {
+        let (mut curvature, mut tries) = (self.curvature(), 0);
+        loop {
+            let step = self.solve(&curvature, rows, self.reach).step;
+            let length = self.metric.size_of(&step);
+            let excess = length / self.radius;
+            if excess <= 1.2 || !excess.is_finite() || tries == 4 {
+                return (curvature, if excess > 1.2 { step.amax() / excess } else { self.reach });
+            }
+            // The pull along the step, over its length, is the stiffness that would stop it there.
+            let pull = (-self.here.slopes[0].dot(&step)).max(curvature.size_of(&step).powi(2));
+            curvature = curvature.plus(&self.metric.scaled(pull / length.powi(2) * (excess - 1.0)));
+            tries += 1;
+        }
     }
 
     /// The step of the quadratic model. It gains nothing where it cannot be made feasible.
     fn proposal(&mut self) -> Result<Proposal> {
-        let origin = self.here.x.clone();
-        let (gradient, room) = (self.gradient(&self.here), self.ledger.room(&origin, self.radius));
+        let (origin, gradient) = (self.here.x.clone(), self.here.slopes[0].clone());
         let rows = self.here.rows_from(&origin, 0.0);
         let rows = if self.ledger.free_constraints { rows } else { self.rows() };
-        let programme =
-            Programme { gradient: &gradient, curvature: &self.curvature, rows: &rows, room: &room };
+        let (curvature, reach) = self.restrained(&rows);
+        let room = &self.ledger.room(&origin, reach);
+        let programme = Programme { gradient: &gradient, curvature: &curvature, rows: &rows, room };
         let mut solution = programme.solve();
         let (step, leftover) = (&solution.step, solution.leftover);
         let is_reached = leftover <= FEASIBLE;
         let mut proposal = Proposal {
             x: &origin + step,
-            gain: -step.dot(&(&gradient + self.curvature.times(step) / 2.0)),
-            // Those of rows that cannot be met are only the penalty.
-            multipliers: (rows.iter().map(|row| row.source).zip(solution.multipliers.clone()))
-                .filter(|_| is_reached)
-                .collect(),
+            gain: -step.dot(&(&gradient + self.curvature().times(step) / 2.0)),
+            length: self.metric.size_of(step),
+            active: active(&rows, &solution),
             leftover,
         };
         if !(self.ledger.free_constraints && is_reached) {
             return Ok(proposal);
         }
         self.cuts.clear();
-        let Some((trial, found)) = refine(self.ledger, &origin, &programme, &mut solution)? else {
+        let Some((trial, found)) = refine(self.ledger, &self.here, &programme, &mut solution)?
+        else {
             // Where the step that heeds the cuts is invalid, it is that one which must be shortened.
-            let x = if self.ledger.blocked { origin + solution.step } else { proposal.x };
+            let is_blocked = self.ledger.obstacle.is_some();
+            let x = if is_blocked { origin + solution.step } else { proposal.x };
             return Ok(Proposal { x, ..proposal });
         };
-        if self.radius <= self.ledger.search.precision() {
-            self.cuts = found.into_iter().filter(|row| !row.is_equality).collect();
+        proposal.active = active(&found, &solution);
+        if self.metric.size_of(&solution.step) <= self.nearby() {
+            let is_new = |row: &Row| {
+                !rows.iter().any(|old| old.source == row.source && old.normal == row.normal)
+            };
+            self.cuts = found.into_iter().filter(is_new).collect();
         }
         let trial = project(self.ledger, trial)?;
         proposal.gain = proposal.gain.min(gradient.dot(&(origin - &trial.x)));
@@ -203,87 +240,87 @@ impl<'a, 'b> Descent<'a, 'b> {
 
     /// A step that only seeks the constraints.
     fn restoration(&mut self) -> Result<Proposal> {
-        let (x, leftover) = if self.ledger.free_constraints {
+        if self.ledger.free_constraints {
             let trial = project(self.ledger, self.here.clone())?;
-            (trial.x.clone(), trial.violation())
-        } else {
-            // The constraints curve, so an exact hit on their linear forms may stay outside.
-            let solution =
-                self.ledger.projection(&self.here.x, &self.here.rows_from(&self.here.x, 0.05));
-            let share = if self.ledger.blocked {
-                (self.radius / solution.step.amax()).min(1.0)
-            } else {
-                1.0
-            };
-            (&self.here.x + solution.step * share, solution.leftover)
+            let is_stuck = self.ledger.obstacle.is_some() && !trial.is_feasible();
+            let leftover = if is_stuck { self.here.violation() } else { trial.violation() };
+            return Ok(Proposal { x: trial.x, leftover, ..Proposal::default() });
+        }
+        // The constraints curve, so an exact hit on their linear forms may stay outside.
+        let Solution { step, leftover, .. } =
+            self.ledger.projection(&self.here.x, &self.here.rows_from(&self.here.x, 0.05));
+        let share = match self.ledger.obstacle {
+            Some(_) => (self.radius / self.metric.size_of(&step)).min(1.0),
+            None => 1.0,
         };
-        let is_stuck = self.ledger.free_constraints && self.ledger.blocked && leftover > FEASIBLE;
-        let leftover = if is_stuck { self.here.violation() } else { leftover };
-        Ok(Proposal { x, gain: 0.0, multipliers: vec![], leftover })
+        Ok(Proposal { x: &self.here.x + step * share, leftover, ..Proposal::default() })
     }
 
     /// How much the objective would rise on the way back to the constraints, with room for the
-    /// error of that estimate.
+    /// error of that estimate. A broken constraint that has no slope shows no way back.
     fn debt(&self, visit: &Visit) -> f64 {
         if visit.violation() <= MARGIN {
             return 0.0;
         }
         let Solution { step, leftover, .. } = self.ledger.projection(&visit.x, &visit.rows);
-        let gradient = self.gradient(visit);
-        gradient.dot(&step) + gradient.norm() * (step.norm_squared() + 10.0 * leftover)
+        let leftover = leftover.max(visit.violation() - step.norm());
+        visit.slopes[0].dot(&step)
+            + visit.slopes[0].norm() * (step.norm_squared() + 10.0 * leftover)
     }
 
-    /// The fall of the objective and the barrier, from here to the trial.
-    fn fall(&self, trial: &Visit) -> f64 {
-        let barrier = |visit: &Visit| visit.sample.barrier.as_ref().map_or(0.0, |own| own.0);
-        let fall = self.here.objective() - trial.objective();
+    /// Learns from a trial, and moves there if it is better. Returns its gain over the promise, and
+    /// that gain.
+    fn judge(&mut self, trial: Visit, proposal: &Proposal, restores: bool) -> (f64, f64) {
+        let (here, step) = (&self.here, &trial.x - &self.here.x);
+        let (length, debt) = (self.metric.size_of(&step), self.debt(here));
+        let mut fall = here.objective() - trial.objective();
         if fall.abs() < 100.0 * f64::EPSILON * trial.objective().abs() {
             // An offset has swallowed the digits, but not the slopes.
-            return (self.gradient(&self.here) + self.gradient(trial))
-                .dot(&(&self.here.x - &trial.x))
-                / 2.0;
+            fall = -(&here.slopes[0] + &trial.slopes[0]).dot(&step) / 2.0;
         }
-        fall + self.barrier * self.ledger.scales[0] * (barrier(&self.here) - barrier(trial))
-    }
-
-    /// Learns from a trial, and moves there if it is better. Returns its gain over the promise.
-    fn judge(&mut self, trial: Visit, proposal: &Proposal, restores: bool) -> f64 {
-        let (here, step) = (&self.here, &trial.x - &self.here.x);
-        let (length, debt) = (step.amax(), self.debt(here));
-        let promised = proposal.gain + debt;
-        let gained = self.fall(&trial) + debt - self.debt(&trial);
+        let (promised, gained) = (proposal.gain + debt, fall + debt - self.debt(&trial));
         let mut ratio = if promised > 0.0 { gained / promised } else { 0.0 };
         // A step that is mostly a return to the constraints is judged by that.
-        if restores && (here.violation() > 0.1 * length || trial.is_exact()) {
+        if restores && (here.violation() > 0.1 * step.amax() || trial.is_exact()) {
             let before = here.violation();
             let closer = (before - trial.violation_in(&here.sizes)) / (before - proposal.leftover);
             ratio = if proposal.leftover > FEASIBLE { closer } else { closer.max(ratio) };
         }
 
-        let mut change = self.gradient(&trial) - self.gradient(here);
-        for &(source, multiplier) in &proposal.multipliers {
-            let turn = (&trial.slopes[source] - &here.slopes[source]) / here.sizes[source];
+        let mut change = &trial.slopes[0] - &here.slopes[0];
+        for (row, multiplier) in &proposal.active {
+            // On a band, either end of the step may have seen the other side.
+            let [before, after] = [here, &trial].map(|visit| &visit.slopes[row.source]);
+            let [before, after] =
+                [before, after].map(|slopes| slopes * slopes.dot(&row.normal).signum());
+            let turn = (after - before) / here.sizes[row.source];
             if turn.norm() <= SHARPEST_TURN * step.norm() {
-                change += turn * multiplier;
+                change += turn * *multiplier;
             }
         }
-        self.curvature.learn(&step, &change);
+        self.ledger.memory.learn(&step, &change, &self.metric);
 
+        let radius = if self.reach < LARGEST_RADIUS { length } else { self.radius };
         self.radius = match ratio {
-            0.9.. => self.radius.max(3.0 * length).min(LARGEST_RADIUS),
-            0.4.. => self.radius.max(2.0 * length).min(LARGEST_RADIUS),
-            0.1.. => self.radius,
-            _ => 0.4 * length.min(self.radius),
+            0.9.. => radius.max(3.0 * length.max(proposal.length)).min(LARGEST_RADIUS),
+            0.4.. => radius.max(2.0 * length.max(proposal.length)).min(LARGEST_RADIUS),
+            0.1.. => radius,
+            _ => 0.4 * length.min(radius),
         };
         if ratio > 0.0 {
-            (self.here, self.cuts) = (trial, vec![]);
-        } else if !self.ledger.free_constraints {
-            self.cuts.clear();
-            if length <= self.ledger.search.precision() {
-                add_cuts(&mut self.cuts, &trial, &self.here.x);
-                self.cuts.retain(|cut| !cut.is_equality);
+            self.cuts.truncate(if length <= self.nearby() { usize::MAX } else { 0 });
+            self.cuts.iter_mut().for_each(|cut| cut.value += cut.normal.dot(&step));
+            self.here = trial;
+        } else {
+            self.ledger.miss = Some([promised, gained]);
+            if !self.ledger.free_constraints {
+                self.cuts.clear();
+                if length <= self.nearby() {
+                    add_cuts(&mut self.cuts, &trial, &self.here);
+                    self.cuts.retain(|cut| !cut.is_equality);
+                }
             }
         }
-        ratio
+        (ratio, gained)
     }
 }

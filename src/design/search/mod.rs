@@ -1,38 +1,35 @@
 //! A search for the best valid, feasible point. An algorithm of NLopt may lead the way, but our own
 //! steps always end it, and only their optimality test says "converged".
 
+mod adapter;
 mod curvature;
 mod cuts;
 mod descent;
-mod driver;
 mod ledger;
-mod pinch;
 mod problem;
-mod quadratic;
 mod stencil;
 mod visit;
 
 use crate::base::{Monitor, Result, ensure};
-use curvature::MAX_DENSE;
+use adapter::lead;
+pub use curvature::{MAX_DENSE, Memory};
 use descent::Descent;
-use driver::Driver;
 pub(super) use ledger::INFEASIBLE;
 use ledger::Ledger;
-pub use problem::{Algorithm, Landscape, Next, Outcome, Record, Sample, Search, Status};
+pub use problem::{Algorithm, Landscape, Next, Outcome, Past, Record, Sample, Search, Status};
 use visit::Visit;
 
 impl Search {
-    /// Goes on from `start`, after the evaluations in `history`.
     pub fn run(
         &self,
         landscape: &mut dyn Landscape,
         start: &[f64],
-        history: Vec<Record>,
+        past: Past,
         monitor: &dyn Monitor,
     ) -> Result<Outcome> {
         ensure!(self.max_evaluations >= 1, "`max_evaluations` must be at least 1");
         ensure!(
-            self.step > 0.0 && self.tol >= 0.0,
+            self.step > 0.0 && self.tol.is_none_or(|tol| tol >= 0.0),
             "`step` must be positive, and `tol` not negative"
         );
         ensure!(
@@ -42,7 +39,7 @@ impl Search {
         );
         let inside = start.iter().zip(&self.limits).all(|(x, [low, high])| low <= x && x <= high);
         ensure!(inside, "the starting point is outside its bounds");
-        let (mut ledger, mut first) = Ledger::open(self, landscape, start, history, monitor)?;
+        let (mut ledger, mut first) = Ledger::open(self, landscape, start, past, monitor)?;
         ledger.advance(&mut first)?;
         let status = match self.algorithm {
             Algorithm::Cobyla | Algorithm::Bobyqa => self.without_slopes(&mut ledger, first)?,
@@ -54,22 +51,23 @@ impl Search {
     fn with_slopes(&self, ledger: &mut Ledger, first: Visit) -> Result<Status> {
         // No step can pass the limits, and a shorter one is within the constraints' tolerance.
         let [low, high] = ledger.room(&first.x, self.step.max(visit::FEASIBLE));
-        let step = low.amax().max(high.amax());
+        let (step, is_dense) = (low.amax().max(high.amax()), first.x.len() <= MAX_DENSE);
         let equalities =
             first.rows.iter().filter(|row| row.is_equality).count().max(first.sample.equalities);
         let uses_nlopt = match self.algorithm {
             Algorithm::Slsqp => equalities <= first.x.len(),
             Algorithm::Mma => equalities == 0,
-            _ => equalities == 0 && first.x.len() > MAX_DENSE,
+            _ => equalities == 0 && !is_dense,
         };
-        if !uses_nlopt || ledger.scales[0] == 0.0 {
-            return Descent::new(ledger, first, step).run();
+        // A search that remembers its curvature has been handed over before.
+        if !uses_nlopt || ledger.scales[0] == 0.0 || !ledger.memory.is_empty() {
+            return Descent::new(ledger, first, step)?.run();
         }
-        let reserve = ledger.reserve();
-        let lead = Driver::new(ledger, self.algorithm, vec![first], reserve).run(step)?;
-        // NLopt has stalled, so what is left to gain is nearer than its first step went.
+        let reserve = ledger.reserve().max(if is_dense { self.max_evaluations / 2 } else { 0 });
+        let lead = lead(ledger, vec![first], step, reserve)?;
+        // What is left to gain is nearer than NLopt's first step went.
         let step = if lead.x.amax() > 0.0 { step / 10.0 } else { step };
-        Descent::new(ledger, lead, step).run()
+        Descent::new(ledger, lead, step)?.run()
     }
 
     fn without_slopes(&self, ledger: &mut Ledger, first: Visit) -> Result<Status> {
@@ -85,7 +83,7 @@ impl Search {
         let reserve =
             if first.sizes.len() > 1 && 2 * cost <= self.max_evaluations { cost } else { 0 };
         let known = stencil::scout(ledger, first, step)?;
-        let lead = Driver::new(ledger, self.algorithm, known, reserve).run(step)?;
+        let lead = lead(ledger, known, step, reserve)?;
         stencil::finish(ledger, lead)
     }
 }

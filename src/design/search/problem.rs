@@ -1,8 +1,10 @@
 //! What a search is given, and what it gives back.
 
+use nalgebra::DMatrix;
 use serde::{Deserialize, Serialize};
 
-use crate::base::Result;
+use super::Memory;
+use crate::base::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Algorithm {
@@ -31,9 +33,8 @@ pub struct Sample {
     /// How many values are of the last kind.
     pub equalities: usize,
     pub gradients: Vec<Vec<f64>>,
-    /// Steers the search away from invalid points, and is no part of the result: a value to add to
-    /// the scaled objective, and its gradient.
-    pub barrier: Option<(f64, Vec<f64>)>,
+    /// The indices of constraints that are 0 and have no slope, as far as the functions can tell.
+    pub vanishing: Vec<usize>,
     /// How many restarts came before it.
     pub epoch: usize,
 }
@@ -50,7 +51,8 @@ impl Sample {
 
     /// How far the constraint with this index in `values` is from being met.
     pub(super) fn excess(&self, index: usize) -> f64 {
-        if self.is_equality(index) { self.values[index].abs() } else { self.values[index].max(0.0) }
+        let value = if self.vanishing.contains(&index) { 0.0 } else { self.values[index] };
+        if self.is_equality(index) { value.abs() } else { value.max(0.0) }
     }
 }
 
@@ -69,22 +71,36 @@ pub enum Next {
     Restart,
 }
 
+/// What a search takes over from an earlier one.
+#[derive(Clone, Default)]
+pub struct Past {
+    pub history: Vec<Record>,
+    pub memory: Memory,
+}
+
 pub trait Landscape {
-    /// `Error::Tangled` marks a point to back away from.
     fn sample(&mut self, point: &[f64]) -> Result<Sample>;
+
+    /// Says where and why a trial has no value; or gives back an error that must end the search.
+    fn excuse(&self, error: Error, point: &[f64], evaluation: usize) -> Result<String>;
 
     /// A sample whose objective is 0, if the constraints are too cheap to count as an evaluation.
     fn constraints(&mut self, _point: &[f64]) -> Result<Option<Sample>> {
         Ok(None)
     }
 
+    /// The squared length of a step from this point, as a matrix. By default the identity.
+    fn metric(&self, _point: &[f64]) -> Result<Option<DMatrix<f64>>> {
+        Ok(None)
+    }
+
+    /// The `tol` that the functions warrant, once they have been sampled.
+    fn tol(&self) -> f64 {
+        Search::TOL
+    }
+
     /// Called after each evaluation, with the point that the search will go on from.
-    fn reached(
-        &mut self,
-        _lead: &Sample,
-        _history: &[Record],
-        _evaluations_left: usize,
-    ) -> Result<Next> {
+    fn reached(&mut self, _lead: &Sample, _past: Past, _evaluations_left: usize) -> Result<Next> {
         Ok(Next::Continue)
     }
 }
@@ -98,19 +114,16 @@ pub struct Search {
     pub step: f64,
     pub max_evaluations: usize,
     /// Of the optimality test.
-    pub tol: f64,
+    pub tol: Option<f64>,
 }
 
 impl Search {
-    /// Near a smooth optimum the objective changes as the square of the distance and of the slope,
-    /// so those are held to √`tol`. Rounding sets the floor.
-    pub(super) fn precision(&self) -> f64 {
-        self.tol.sqrt().clamp(1e-7, 0.1)
-    }
+    /// For functions that are exact.
+    pub const TOL: f64 = 1e-5;
 }
 
 pub struct Outcome {
     pub best: Sample,
-    pub history: Vec<Record>,
+    pub past: Past,
     pub status: Status,
 }

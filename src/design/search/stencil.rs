@@ -8,9 +8,9 @@ use nalgebra::DMatrix;
 
 use super::ledger::Ledger;
 use super::problem::Status;
-use super::quadratic::{Curvature, Programme, Solution, Vector};
 use super::visit::Visit;
-use crate::base::{Result, invalid};
+use crate::base::Result;
+use crate::linalg::quadratic::{Curvature, Programme, Solution, Vector};
 
 /// Corrections onto the constraints after a step. Each uses the stencil's slopes again.
 const CORRECTIONS: usize = 3;
@@ -21,17 +21,6 @@ const POLL: f64 = 10.0;
 /// The evaluations of one stencil and its step.
 pub fn cost(variables: usize) -> usize {
     variables * (variables + 3) / 2 + 1 + CORRECTIONS
-}
-
-/// None once the evaluations have run out.
-fn evaluate(ledger: &mut Ledger, x: &Vector) -> Result<Option<Visit>> {
-    if ledger.evaluations_left() == 0 {
-        return Ok(None);
-    }
-    ledger
-        .evaluate(x)?
-        .ok_or_else(|| invalid!("the functions cannot be evaluated at a trial point"))
-        .map(Some)
 }
 
 fn shifted(x: &Vector, moves: &[(usize, f64)]) -> Vector {
@@ -46,11 +35,16 @@ pub fn scout(ledger: &mut Ledger, first: Visit, step: f64) -> Result<Vec<Visit>>
     let mut scales = vec![0.0_f64; first.sizes.len()];
     for axis in 0..first.x.len() {
         let length = if high[axis] >= -low[axis] { high[axis] } else { low[axis] };
-        let Some(visit) = evaluate(ledger, &shifted(&first.x, &[(axis, length)]))? else { break };
-        for (k, scale) in scales.iter_mut().enumerate() {
-            *scale = scale.hypot((visit.sample.values[k] - first.sample.values[k]) / length);
+        for length in [length, length / 10.0, length / 100.0] {
+            let Some(visit) = ledger.evaluate(&shifted(&first.x, &[(axis, length)]))? else {
+                continue;
+            };
+            for (k, scale) in scales.iter_mut().enumerate() {
+                *scale = scale.hypot((visit.sample.values[k] - first.sample.values[k]) / length);
+            }
+            visits.push(visit);
+            break;
         }
-        visits.push(visit);
     }
     (1..scales.len())
         .for_each(|k| scales[k] = if scales[k].is_normal() { scales[k] } else { first.sizes[k] });
@@ -58,12 +52,14 @@ pub fn scout(ledger: &mut Ledger, first: Visit, step: f64) -> Result<Vec<Visit>>
     Ok(visits)
 }
 
-/// The point with its slopes, and the second derivatives of each function.
-fn fit(
-    ledger: &mut Ledger,
-    centre: &Visit,
-    spacing: f64,
-) -> Result<Option<(Visit, Vec<DMatrix<f64>>)>> {
+/// A point with its slopes, and the second derivatives of each function.
+struct Model {
+    here: Visit,
+    seconds: Vec<DMatrix<f64>>,
+}
+
+/// None if a point of the stencil has no value, or the evaluations run out.
+fn fit(ledger: &mut Ledger, centre: &Visit, spacing: f64) -> Result<Option<Model>> {
     let (n, count) = (centre.x.len(), centre.sizes.len());
     let [low, high] = ledger.room(&centre.x, spacing);
     let offsets = |i: usize| match (low[i] <= -spacing, high[i] >= spacing) {
@@ -72,7 +68,7 @@ fn fit(
         (false, _) => [spacing, 2.0 * spacing],
     };
     let mut rises = |moves: &[(usize, f64)]| -> Result<Option<Vector>> {
-        let visit = evaluate(ledger, &shifted(&centre.x, moves))?;
+        let visit = ledger.evaluate(&shifted(&centre.x, moves))?;
         Ok(visit
             .map(|at| Vector::from_fn(count, |k, _| at.sample.values[k] - centre.sample.values[k])))
     };
@@ -97,128 +93,150 @@ fn fit(
         }
         along.push(near);
     }
-    Ok(Some((Visit::new(centre.x.clone(), centre.sample.clone(), slopes, &[]), seconds)))
+    let here = Visit::new(centre.x.clone(), centre.sample.clone(), slopes, &[]);
+    Ok(Some(Model { here, seconds }))
 }
 
-/// Newton's step. Directions that curve down, or hardly at all, are taken as curving up a little.
-fn newton(ledger: &Ledger, here: &Visit, seconds: &[DMatrix<f64>], radius: f64) -> Solution {
-    let (rows, room) = (&here.rows_from(&here.x, 0.0), &ledger.room(&here.x, radius));
-    let solve = |second: DMatrix<f64>| {
-        let mut eigen = second.symmetric_eigen();
-        let floor = 1e-9 * eigen.eigenvalues.amax().max(here.sizes[0]);
-        eigen.eigenvalues.apply(|value| *value = value.abs().max(floor));
-        Programme {
-            gradient: &here.slopes[0],
-            curvature: &Curvature::Dense(eigen.recompose()),
-            rows,
-            room,
-        }
-        .solve()
-    };
-    let first = solve(seconds[0].clone());
-    if rows.is_empty() || first.leftover > 1e-3 * radius {
-        return first;
+impl Model {
+    fn lagrangian(&self, multipliers: &[f64]) -> DMatrix<f64> {
+        self.here.rows.iter().zip(multipliers).fold(self.seconds[0].clone(), |sum, (row, y)| {
+            sum + &self.seconds[row.source] * (y / self.here.sizes[row.source])
+        })
     }
-    let terms = rows.iter().zip(&first.multipliers);
-    solve(terms.fold(seconds[0].clone(), |sum, (row, y)| {
-        sum + &seconds[row.source] * (y / here.sizes[row.source])
-    }))
-}
 
-/// Evaluates `x`, and goes on from there toward the constraints.
-fn land(ledger: &mut Ledger, model: &Visit, mut x: Vector) -> Result<Option<Visit>> {
-    let mut last: Option<Visit> = None;
-    for _ in 0..=CORRECTIONS {
-        let Some(visit) = evaluate(ledger, &x)? else { break };
-        let visit = Visit::new(visit.x, visit.sample, model.slopes.clone(), &[]);
-        let correction = ledger.projection(&x, &visit.rows_from(&x, 0.01));
-        let is_done =
-            visit.is_feasible() && !visit.grazes() || correction.leftover > visit.violation() / 2.0;
-        (x, last) = (x + correction.step, Some(visit));
-        if is_done {
-            break;
+    /// Newton's step. Directions that curve down, or hardly at all, are taken as curving up a little.
+    fn newton(&self, ledger: &Ledger, radius: f64) -> Solution {
+        let Visit { x, slopes, sizes, .. } = &self.here;
+        let (rows, room) = (&self.here.rows_from(x, 0.0), &ledger.room(x, radius));
+        let solve = |multipliers: &[f64]| {
+            let mut eigen = self.lagrangian(multipliers).symmetric_eigen();
+            let floor = 1e-9 * eigen.eigenvalues.amax().max(sizes[0]);
+            eigen.eigenvalues.apply(|value| *value = value.abs().max(floor));
+            let curvature = &Curvature::Dense(eigen.recompose());
+            Programme { gradient: &slopes[0], curvature, rows, room }.solve()
+        };
+        let first = solve(&[]);
+        if rows.is_empty() || first.leftover > 1e-3 * radius {
+            first
+        } else {
+            solve(&first.multipliers)
         }
     }
-    Ok(last)
-}
 
-/// Whether no step of this length along an axis is better. Noise, as from a mesh that changes with
-/// the parameters, has minima everywhere on the stencil's scale. None if the evaluations run out.
-fn poll(ledger: &mut Ledger, best: &Visit, length: f64) -> Result<Option<bool>> {
-    let noticeable = ledger.search.tol * ledger.scales[0] * length;
-    for room in ledger.room(&best.x, length) {
-        for axis in (0..room.len()).filter(|&axis| room[axis].abs() > length / 2.0) {
-            let Some(visit) = evaluate(ledger, &shifted(&best.x, &[(axis, room[axis])]))? else {
-                return Ok(None);
-            };
-            if visit.is_feasible() && ledger.best().objective() < best.objective() - noticeable {
-                return Ok(Some(false));
+    /// Evaluates `x`, and goes on from there toward the constraints.
+    fn land(&self, ledger: &mut Ledger, mut x: Vector) -> Result<Option<Visit>> {
+        let mut last: Option<Visit> = None;
+        for _ in 0..=CORRECTIONS {
+            let Some(visit) = ledger.evaluate(&x)? else { break };
+            let visit = Visit::new(visit.x, visit.sample, self.here.slopes.clone(), &[]);
+            let correction = ledger.projection(&x, &visit.rows_from(&x, 0.01));
+            let is_done = visit.is_feasible() && !visit.grazes()
+                || correction.leftover > visit.violation() / 2.0;
+            (x, last) = (x + correction.step, Some(visit));
+            if is_done {
+                break;
             }
         }
+        Ok(last)
     }
-    Ok(Some(true))
+
+    /// Whether no step along a principal axis is better, among those that the constraints and the
+    /// limits leave free. A saddle falls along one; and noise, as from a mesh that changes with the
+    /// parameters, has minima everywhere on the stencil's scale.
+    fn poll(&self, ledger: &mut Ledger, best: &Visit, multipliers: &[f64]) -> Result<bool> {
+        let (n, length) = (best.x.len(), POLL * ledger.precision());
+        let (second, [low, high]) = (self.lagrangian(multipliers), ledger.room(&best.x, length));
+        let presses = |force: f64| force.abs() > second.amax() * length;
+        let rows = || self.here.rows.iter().zip(multipliers);
+        let slopes =
+            rows().fold(self.here.slopes[0].clone(), |sum, (row, y)| sum + &row.normal * *y);
+        let mut held = DMatrix::from_diagonal(&slopes.map(|slope| f64::from(presses(slope))));
+        for (row, _) in rows().filter(|(row, y)| row.is_equality || presses(**y)) {
+            held += &row.normal * row.normal.transpose();
+        }
+        // A stiff spring on each held direction parts it from the free ones.
+        let eigen = (held * (1e6 * second.amax()) + second).symmetric_eigen();
+        for (k, way) in (0..n).flat_map(|k| [(k, -length), (k, length)]) {
+            let step = (eigen.eigenvectors.column(k) * way).sup(&low).inf(&high);
+            match (step.norm() > length / 2.0, eigen.eigenvalues[k] < 0.0) {
+                (true, true) => self.land(ledger, &best.x + step)?,
+                (true, false) => ledger.evaluate(&(&best.x + step))?,
+                (false, _) => None,
+            };
+            if ledger.best().objective() < best.objective() - ledger.tol * ledger.scales[0] * length
+            {
+                return Ok(false);
+            }
+        }
+        Ok(ledger.evaluations_left() > 0)
+    }
 }
 
 /// Takes Newton's steps from `centre` until one is shorter than the precision.
 pub fn finish(ledger: &mut Ledger, mut centre: Visit) -> Result<Status> {
-    let (precision, scale) = (ledger.search.precision(), ledger.scales[0]);
-    // Small against the precision, but second differences need a quarter of the digits.
-    let rounding = f64::EPSILON * (1.0 + centre.objective().abs() / scale.max(f64::MIN_POSITIVE));
-    let (mut spacing, mut radius) =
-        ((precision / 10.0).max(rounding.powf(0.25) / 10.0).min(0.1), 0.2);
-    loop {
-        let Some((here, seconds)) = fit(ledger, &centre, spacing)? else {
-            return Ok(Status::EvaluationLimit);
-        };
-        if scale == 0.0
-            && here.slopes[0].amax() == 0.0
-            && here.x.amax() == 0.0
-            && here.is_feasible()
-        {
-            return Ok(Status::NoProgress);
-        }
-        let full = newton(ledger, &here, &seconds, 1.0).step;
-        // Along a level valley the step is rounding over rounding, and its gain tells.
-        let is_level = here.slopes[0].dot(&full).abs() <= 10.0 * rounding * scale / spacing;
-        if full.amax() <= precision || is_level && here.is_feasible() {
-            let last = land(ledger, &here, &here.x + full)?;
-            let best = ledger.best().clone();
-            if best.is_feasible() && (is_level || (&best.x - &here.x).amax() <= 2.0 * precision) {
-                let Some(is_lowest) = poll(ledger, &best, POLL * precision)? else {
-                    return Ok(Status::EvaluationLimit);
-                };
-                if is_lowest {
-                    return Ok(Status::Converged);
-                }
-                (centre, spacing) = (ledger.best().clone(), (10.0 * spacing).min(0.1));
+    let (precision, mut widening, mut radius) = (ledger.precision(), 1.0, 0.2);
+    // Whether the quadratic has proved untrue over the precision, in a range that includes 0.
+    let mut is_fine = false;
+    while ledger.evaluations_left() > 0 {
+        let is_zoomed = ledger.zoom(&mut centre, is_fine);
+        // Small against the precision, but second differences need a quarter of the digits.
+        let scale = ledger.scales[0];
+        let rounding =
+            f64::EPSILON * (1.0 + centre.objective().abs() / scale.max(f64::MIN_POSITIVE));
+        let spacing = (widening * (precision / 10.0).max(rounding.powf(0.25) / 10.0)).min(0.1);
+        let Some(model) = fit(ledger, &centre, spacing)? else { break };
+        let here = &model.here;
+        if is_zoomed || scale == 0.0 {
+            ledger.adopt_sizes(here, model.seconds[0].amax());
+            if ledger.scales[0] == 0.0 && here.x.amax() == 0.0 && here.is_feasible() {
+                break;
+            } else if scale == 0.0 && ledger.scales[0] > 0.0 {
                 continue;
             }
-            match last {
-                None => return Ok(Status::EvaluationLimit),
-                Some(last) if !last.is_feasible() => return Ok(Status::NoProgress),
-                // An earlier point is better than this minimum.
-                Some(_) => centre = best,
+        }
+        let Solution { step, multipliers, .. } = model.newton(ledger, 1.0);
+        let fall = -step.dot(&(&here.slopes[0] + &model.seconds[0] * &step / 2.0));
+        // Along a level valley the step is rounding over rounding, and its gain tells.
+        let is_level = here.slopes[0].dot(&step).abs() <= 10.0 * rounding * scale / spacing;
+        if step.amax() <= precision || is_level && here.is_feasible() {
+            let last = model.land(ledger, &here.x + step)?;
+            let best = ledger.best().clone();
+            let miss = last.as_ref().map_or(0.0, |last| here.objective() - last.objective() - fall);
+            let is_near = is_level || (&best.x - &here.x).amax() <= 2.0 * precision;
+            let matters = (0.1 * fall.abs()).max(ledger.tol * here.objective().abs());
+            if !is_fine && !is_level && miss.abs() > matters {
+                is_fine = true;
+            } else if best.is_feasible() && is_near {
+                if model.poll(ledger, &best, &multipliers)? {
+                    return Ok(Status::Converged);
+                }
+                widening *= 10.0;
+            } else if last.is_none_or(|last| !last.is_feasible()) {
+                break;
             }
+            centre = ledger.best().clone();
             continue;
         }
         centre = loop {
-            let step = newton(ledger, &here, &seconds, radius).step;
-            let Some(trial) = land(ledger, &here, &here.x + &step)? else {
-                return Ok(Status::EvaluationLimit);
-            };
-            let is_better = match here.is_feasible() {
+            let step = model.newton(ledger, radius).step;
+            let is_better = |trial: &Visit| match here.is_feasible() {
                 true => {
                     trial.violation() <= 1e-3 * step.amax() && trial.objective() < here.objective()
                 }
                 false => trial.violation() < 0.999 * here.violation(),
             };
-            radius = if is_better { (2.0 * radius).min(1.0) } else { step.amax() / 4.0 };
-            if is_better {
+            let trial = model.land(ledger, &here.x + &step)?;
+            let fall = trial.as_ref().map(|trial| here.objective() - trial.objective());
+            if let Some(trial) = trial.filter(is_better) {
+                radius = (2.0 * radius).min(1.0);
                 break trial;
             }
-            if radius < spacing {
-                return Ok(Status::NoProgress);
+            ledger.miss = fall.map(|fall| [-here.slopes[0].dot(&step), fall]);
+            radius = step.amax() / 4.0;
+            if radius < spacing || ledger.evaluations_left() == 0 {
+                return Ok(ledger.ending());
             }
         };
     }
+    Ok(ledger.ending())
 }

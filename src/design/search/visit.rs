@@ -1,7 +1,7 @@
 //! A sample as the algorithms see it: in scaled variables, with its constraints as distances.
 
 use super::problem::Sample;
-use super::quadratic::{Row, Vector};
+use crate::linalg::quadratic::{Row, Vector};
 
 /// A constraint is met within this distance.
 pub const FEASIBLE: f64 = 1e-6;
@@ -75,6 +75,17 @@ impl Visit {
     /// Feasible as far as rounding allows.
     pub fn is_exact(&self) -> bool {
         self.violation() <= MARGIN && !self.grazes()
+    }
+
+    /// The indices of the equalities, or of the inequalities. A twin's row stands for both.
+    pub fn constraints(&self, equalities: bool) -> Vec<usize> {
+        let kind = |k: usize| match self.rows.iter().find(|row| row.source == k) {
+            Some(row) => Some(row.is_equality),
+            None if self.sample.vanishing.contains(&k) => None,
+            None if self.slopes.get(k).is_some_and(|slope| slope.norm().is_normal()) => None,
+            None => Some(self.sample.is_equality(k)),
+        };
+        (1..self.sizes.len()).filter(|&k| kind(k) == Some(equalities)).collect()
     }
 
     /// The rows for a step from `origin` that ends inside each inequality: by the margin, and by

@@ -50,7 +50,7 @@ pub fn triangulate(region: &Region, sizes: &Sizes, monitor: &dyn Monitor) -> Res
     sizes.check(region)?;
     let field = SizeField::new(sources(region, sizes, monitor)?, sizes.growth, sizes.max);
     let outline = Outline::along(region, &field, &sizes.periodic)?;
-    fill::fill(&outline, &field, monitor)
+    Ok(fill::fill(&outline, &field, monitor)?.with_periodic(&sizes.periodic))
 }
 
 impl Sizes {

@@ -55,5 +55,5 @@ pub fn remesh(
         Source { point: (start + end) / 2.0, size: (end - start).norm() }
     };
     let field = SizeField::new(outline.edges.iter().map(source).collect(), GROWTH, f64::INFINITY);
-    Ok((fill::fill(&outline, &field, monitor)?, origins))
+    Ok((fill::fill(&outline, &field, monitor)?.with_periodic(mesh.periodic()), origins))
 }

@@ -42,7 +42,7 @@ pub fn restack(
     let former = Former { mesh, contours, nodes };
     let stretches = former.stretches(reshaped);
     let lines: Vec<Line> = stretches.iter().map(|edges| former.line(edges, pieces)).collect();
-    let periodic: Vec<_> = mesh.periodic_sides().into_iter().map(|sides| sides.0).collect();
+    let periodic = mesh.periodic_sides();
     let with = |growth: f64| {
         let sizing = Sizes {
             wall: None,

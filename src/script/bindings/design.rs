@@ -34,6 +34,7 @@ const FFD: &str = r#"ffd(mesh, options) -> design
     - y_bounds: the range in which the points' y must stay
     - mirror: "x", "y" or "xy": keeps the lattice symmetric when that coordinate flips about the box's middle
     - fixed: points that stay, as [[i, j], ..], counted from 0
+    - periodic = those of triangulate: pairs of sides of a planar mesh that must move alike, as [["left", "right"]]
     > ffd(mesh, #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2 })"#;
 
 /// Calls a function of the design. A sweep inside it stays on this thread and this rank.
@@ -88,13 +89,34 @@ fn lattice(mesh: &Domain, options: &Options) -> Result<Lattice> {
     })
 }
 
+fn with_periodic(mesh: &Domain, mut pairs: Vec<[String; 2]>) -> Result<Domain> {
+    let mesh = mesh.planar("`periodic`, which a solid gets from triangulate,")?;
+    for pair @ [first, second] in &pairs {
+        mesh.boundaries(pair)?;
+        ensure!(
+            first != second && mesh.twin_nodes(pair).is_some(),
+            "the periodic sides `{first}` and `{second}` do not match: their nodes must differ by \
+             one translation"
+        );
+    }
+    let is_named = |known: &&[String; 2]| pairs.iter().flatten().any(|side| known.contains(side));
+    let others: Vec<_> = mesh.periodic().iter().filter(|known| !is_named(known)).cloned().collect();
+    pairs.extend(others);
+    Ok(mesh.clone().with_periodic(&pairs).into())
+}
+
 pub fn register(registry: &mut Registry) {
     let entry = Entry::parse("", FFD);
     registry.define(FFD, move |call| {
-        let mesh = call.get::<Shape>(0)?.untracked("this operation")?.clone();
-        let Several::<Map>(maps) = call.get(1)?;
-        let lattices = maps.into_iter().map(|map| lattice(&mesh, &Options::new(&entry, map)?));
-        let lattices = lattices.collect::<Result<_>>()?;
+        let mut mesh = call.get::<Shape>(0)?.untracked("this operation")?.clone();
+        let (Several::<Map>(maps), mut lattices) = (call.get(1)?, vec![]);
+        for map in maps {
+            let options = Options::new(&entry, map)?;
+            lattices.push(lattice(&mesh, &options)?);
+            if let Some(pairs) = options.optional("periodic")? {
+                mesh = with_periodic(&mesh, pairs)?;
+            }
+        }
         Design::interruptibly(mesh, lattices, call)
     });
     members(registry);
@@ -137,6 +159,7 @@ fn members(registry: &mut Registry) {
         |call| {
             let pieces = call.optional(1)?.unwrap_or(1);
             ensure!((1..=32).contains(&pieces), "`pieces` must be from 1 to 32, not {pieces}");
+            call.host.note_mesh();
             call.get::<Design>(0)?.remeshed(pieces, call)
         },
     );

@@ -1,16 +1,20 @@
 //! `optimize`, over the shapes of a design or over plain parameters.
 
-use rhai::{Dynamic, FnPtr, Map};
+use rhai::{Dynamic, EvalAltResult, FnPtr, Map, Position};
 
 use super::design::{evaluate, real_value};
-use crate::base::{Result, bail, ensure};
+use crate::base::text::significant;
+use crate::base::{Error, Result, bail, ensure};
 use crate::design::{
-    Algorithm, Constraints, Design, Goal, Landscape, Number, Optimisation, Outcome, Sample, Search,
-    Shape, Status,
+    Algorithm, Constraints, Design, Goal, Landscape, Number, Optimisation, Outcome, Past, Sample,
+    Search, Shape, Status,
 };
-use crate::script::native::registry::{Call, Registry};
+use crate::script::host::{Scope, digest};
+use crate::script::language::diagnostics::PHRASE;
+use crate::script::native::registry::{Call, Registry, from_script, refusal, script_error};
 use crate::script::sweep::Journal;
 use crate::script::values::arguments::{FromScript, Options, Several, array, map, mismatch};
+use crate::script::values::identity::identity;
 
 pub fn register(registry: &mut Registry) {
     registry.define(
@@ -21,6 +25,8 @@ pub fn register(registry: &mut Registry) {
         constraint in `violations`, which is 0 where it is feasible; the number of `remeshes`;
         `fresh_objective`, the objective again on the finer `fresh_mesh`; and the `status`: "converged"
         if it passes an optimality test, else "evaluation limit", "no progress" or "infeasible".
+        A search from a result's `design` goes on with what was learnt. It steps back from a trial whose
+        value is not finite or that a built-in function refuses; `throw` and `assert` end it.
         In place of a design, a map #{ name: [low, high] } or #{ name: [low, high, start] } searches
         plain parameters without derivatives; the functions then get a map of values, and the result
         has the best `parameters`.
@@ -30,7 +36,7 @@ pub fn register(registry: &mut Registry) {
         - max_evaluations = 50: the most evaluations of the objective
         - algorithm: by default trust-region SQP, which also ends every search; "mma" or "slsqp" begins with that method. For parameters "cobyla", the default, or "bobyqa" without constraints
         - step = a fifteenth of the box: the first move of a control point; for parameters a fraction of each range, 0.2 by default
-        - tol = 1e-5: of the optimality test: about the share of the objective's variation that may be left to gain
+        - tol = 1e-4 for shapes in a flow, else 1e-5: of the optimality test: about the share of the objective that one more step may gain
         - remesh = true: mesh the shape anew when deformation has degraded the cells
         - verify = true: solve the optimum again on a fresh, finer mesh
         - checkpoint: a file that keeps the best design; the same script goes on from it after an interruption
@@ -45,9 +51,10 @@ pub fn register(registry: &mut Registry) {
             let (subject, options): (Dynamic, _) = (call.get(0)?, call.options(1)?);
             let functions = Functions {
                 call,
+                place: call.host.next_place(None),
                 objective: options.get("objective")?,
                 constraints: options.get::<Several<FnPtr>>("constraints")?.0,
-equalities: options.get::<Several<FnPtr>>("equalities")?.0,
+                equalities: options.get::<Several<FnPtr>>("equalities")?.0,
             };
             match (subject.read_lock::<Design>(), subject.as_map_ref()) {
                 (Some(design), _) => shapes(&functions, design.clone(), &options),
@@ -64,17 +71,27 @@ equalities: options.get::<Several<FnPtr>>("equalities")?.0,
 
 struct Functions<'a> {
     call: &'a Call<'a>,
+    /// Where the search stands in the run.
+    place: String,
     objective: FnPtr,
     constraints: Vec<FnPtr>,
     equalities: Vec<FnPtr>,
 }
 
 impl Functions<'_> {
+    /// A resumed search skips evaluations, so each is known by its point.
+    fn enter(&self, role: &str, argument: &Dynamic) -> Scope {
+        let point = digest(identity(argument, &|_| Default::default()).as_bytes());
+        Scope::enter(format!("{}:{role} {point}", self.place))
+    }
+
     fn objective_at(&self, argument: Dynamic) -> Result<Number> {
+        let _scope = self.enter("objective", &argument);
         real_value(&evaluate(self.call, &self.objective, argument)?, "the objective")
     }
 
     fn constraints_at(&self, argument: &Dynamic) -> Result<Constraints> {
+        let _scope = self.enter("constraints", argument);
         let all = |functions: &[FnPtr], option: &str| -> Result<Vec<Number>> {
             let mut numbers = vec![];
             for (index, function) in functions.iter().enumerate() {
@@ -100,9 +117,30 @@ impl Goal for Functions<'_> {
     fn constraints(&self, shape: &Shape) -> Result<Constraints> {
         self.constraints_at(&Dynamic::from(shape.clone()))
     }
+
+    /// A value that is no number, or a built-in function's refusal, may be due to the point. What
+    /// the script throws or asserts is meant to end the search, and a fault in it must.
+    fn excuse(&self, error: Error, place: &str) -> Result<String> {
+        let cause = match error {
+            Error::Invalid(cause) => cause,
+            Error::Callback(inner) => {
+                let inner = script_error("optimize", Error::Callback(inner), Position::NONE);
+                let Some(cause) = refusal(&inner) else {
+                    let (frame, at) =
+                        (format!("{PHRASE}{place}"), self.call.context.call_position());
+                    let framed =
+                        EvalAltResult::ErrorInFunctionCall(frame, String::new(), inner, at);
+                    return Err(from_script(framed.into()));
+                };
+                cause
+            }
+            other => return Err(other),
+        };
+        Ok(format!("{place}, which has no value: {cause}"))
+    }
 }
 
-fn summarise(Outcome { best, history, status }: &Outcome) -> Map {
+fn summarise(Outcome { best, past: Past { history, .. }, status }: &Outcome) -> Map {
     let status = match status {
         Status::Converged => "converged",
         Status::EvaluationLimit => "evaluation limit",
@@ -131,7 +169,7 @@ fn shapes(functions: &Functions, design: Design, options: &Options) -> Result<Ma
             .unwrap_or(Algorithm::Automatic),
         step: options.optional("step")?,
         max_evaluations: options.get("max_evaluations")?,
-        tol: options.get("tol")?,
+        tol: options.optional("tol")?,
         remesh: options.get("remesh")?,
         verify: options.get("verify")?,
         save: &|checkpoint| journal.save(checkpoint),
@@ -164,6 +202,13 @@ impl Parameters<'_> {
 }
 
 impl Landscape for Parameters<'_> {
+    fn excuse(&self, error: Error, point: &[f64], _evaluation: usize) -> Result<String> {
+        let values = self.ranges.keys().zip(point);
+        let values: Vec<_> =
+            values.map(|(name, &value)| format!("{name} = {}", significant(value, 6))).collect();
+        self.functions.excuse(error, &format!("the trial with {}", values.join(", ")))
+    }
+
     fn sample(&mut self, point: &[f64]) -> Result<Sample> {
         let named = Dynamic::from(self.named(point));
         let objective = self.functions.objective_at(named.clone())?;
@@ -211,10 +256,10 @@ fn parameters(functions: &Functions, ranges: &Map, options: &Options) -> Result<
         limits,
         step: options.optional("step")?.unwrap_or(0.2),
         max_evaluations: options.get("max_evaluations")?,
-        tol: options.get("tol")?,
+        tol: options.optional("tol")?,
     };
     let mut landscape = Parameters { functions, ranges };
-    let outcome = search.run(&mut landscape, &start, vec![], functions.call)?;
+    let outcome = search.run(&mut landscape, &start, Past::default(), functions.call)?;
     let mut result = summarise(&outcome);
     result.extend(map! { parameters: landscape.named(&outcome.best.point) });
     Ok(result)

@@ -1,6 +1,7 @@
 //! Registers native functions from their descriptions, and gives each call its surroundings.
 
 use std::any::TypeId;
+use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -95,6 +96,8 @@ impl Registry<'_> {
 pub type Body = Arc<dyn Fn(&Call) -> Result<Dynamic> + Send + Sync>;
 
 pub fn script_error(function: &str, error: Error, position: Position) -> ScriptError {
+    let is_refusal = !function.starts_with("assert")
+        && matches!(error, Error::Invalid(_) | Error::Tangled(_) | Error::NotConverged { .. });
     let message = match error {
         Error::Interrupted => {
             return EvalAltResult::ErrorTerminated(Dynamic::UNIT, position).into();
@@ -111,7 +114,20 @@ pub fn script_error(function: &str, error: Error, position: Position) -> ScriptE
         }
         other => other.to_string(),
     };
-    EvalAltResult::ErrorRuntime(format!("{function}: {message}").into(), position).into()
+    let message = format!("{function}: {message}");
+    REFUSAL.set(is_refusal.then(|| message.clone()));
+    EvalAltResult::ErrorRuntime(message.into(), position).into()
+}
+
+thread_local! {
+    /// The last refusal on this thread. Scripts catch it as plain text, like what they throw.
+    static REFUSAL: RefCell<Option<String>> = const { RefCell::new(None) };
+}
+
+/// The message, if the error is a built-in function's refusal of its input.
+pub fn refusal(error: &EvalAltResult) -> Option<String> {
+    let EvalAltResult::ErrorRuntime(value, _) = error.unwrap_inner() else { return None };
+    REFUSAL.take().filter(|message| *message == value.to_string())
 }
 
 /// Carries a script's error through the numerical layers.

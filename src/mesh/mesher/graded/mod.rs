@@ -57,7 +57,8 @@ pub fn triangulate(region: &Region, sizing: &FlowSizing, monitor: &dyn Monitor) 
     let corners = corners.into_iter().map(|(side, size)| (sides[side].start, size)).collect();
     let sketch = Sketch { lines, corners, movers, growth: sizing.growth(tightest), sizing };
     let (mesh, _) = sketch.mesh(monitor)?;
-    crossed(&mesh, |_, edge| sizing.locks(mesh.normal(edge).norm(), tightest))
+    let mesh = crossed(&mesh, |_, edge| sizing.locks(mesh.normal(edge).norm(), tightest))?;
+    Ok(mesh.with_periodic(sizing.periodic()))
 }
 
 /// The size at the start of cells that grow by e^`growth` each, if the first is to be `first`.

@@ -1,4 +1,4 @@
-//! The quadratic programme behind every step, projection and optimality test:
+//! A small dense quadratic programme:
 //!
 //! min g·d + ½ d·Bd + ρ Σ excess(cₖ + aₖ·d), for d in a box.
 //!
@@ -38,7 +38,31 @@ impl Curvature {
         }
     }
 
-    fn scaled(&self, factor: f64) -> Self {
+    /// √(d·Bd)
+    pub fn size_of(&self, step: &Vector) -> f64 {
+        step.dot(&self.times(step)).max(0.0).sqrt()
+    }
+
+    /// √(g·B⁻¹g)
+    pub fn dual_size_of(&self, gradient: &Vector) -> f64 {
+        let factors = match self {
+            Self::Uniform(size) => return gradient.norm() / size.sqrt(),
+            Self::Dense(matrix) => matrix.clone().cholesky(),
+        };
+        let solved = factors.and_then(|factors| factors.l().solve_lower_triangular(gradient));
+        solved.as_ref().unwrap_or(gradient).norm()
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        match (self, other) {
+            (Self::Uniform(own), Self::Uniform(other)) => Self::Uniform(own + other),
+            (Self::Dense(own), other) | (other, Self::Dense(own)) => {
+                Self::Dense(own + other.dense(own.nrows()))
+            }
+        }
+    }
+
+    pub fn scaled(&self, factor: f64) -> Self {
         match self {
             Self::Uniform(size) => Self::Uniform(size * factor),
             Self::Dense(matrix) => Self::Dense(matrix * factor),
@@ -49,7 +73,7 @@ impl Curvature {
 /// A linearised constraint with a unit normal, so that its value is a distance.
 #[derive(Clone)]
 pub struct Row {
-    /// Its index among a sample's values.
+    /// The caller's index of the constraint.
     pub source: usize,
     pub value: f64,
     pub normal: Vector,
