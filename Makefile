@@ -48,7 +48,7 @@ validate: build
 	done
 	set -e; for script in $(addprefix tests/reference/,spectral_radii.rhai open.rhai wide_plate.rhai perforated.rhai searches.rhai) \
 		$(wildcard scripts/evidence/*.rhai); do target/release/kgscript run $$script; done
-	target/release/kgscript run tests/studies/random_gradients.rhai --set count=200
+	target/release/kgscript run tests/studies/random_gradients.rhai --set seed=0 --set count=200
 
 paper: build
 	target/release/kgscript run scripts/paper/all.rhai --out out/paper

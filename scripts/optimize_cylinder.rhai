@@ -10,7 +10,7 @@ let setup = #{
     boundaries: #{ inner: wall(#{ velocity: [1, 0] }), outer: wall() },
 };
 
-let design = ffd(mesh, #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [8, 8], max_move: 2, mirror: "xy" });
+let design = ffd(mesh, #{ boundary: "inner", x: [-1.5, 1.5], y: [-1.5, 1.5], points: [5, 5], max_move: 2, mirror: "xy" });
 let area = mesh.body_area("inner");
 let best = optimize(design, #{
     objective: |shape| abs2(solve(shape, setup).force),

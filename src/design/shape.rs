@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Design, Number};
-use crate::base::{Complex, Monitor, Result, bail, ensure, invalid};
+use crate::base::{Complex, Monitor, Result, ensure, invalid};
 use crate::kinetic::{Law, Motions};
 use crate::mesh::grid::Face;
 use crate::mesh::measure::Measure;
@@ -134,15 +134,15 @@ impl Shape {
         let earlier: Vec<&Flow> = earlier.iter().map(Arc::as_ref).collect();
         let flow = Arc::new(Flow::solve(&self.mesh, &setup, &earlier, monitor)?);
         if earlier.is_empty() {
-            self.check_periodic(&flow)?;
+            self.check_periodic(&flow, trial.rigour, monitor)?;
             flow.warn_if_unresolved(monitor)?;
         }
         trial.flows().push(flow.clone());
         Ok(flow)
     }
 
-    /// Refuses periodic sides that the design would move apart.
-    fn check_periodic(&self, flow: &Flow) -> Result<()> {
+    /// Periodic sides that the design would move apart leave a gradient here, but no other shape.
+    fn check_periodic(&self, flow: &Flow, rigour: Rigour, monitor: &dyn Monitor) -> Result<()> {
         let (Some((_, design)), grid) = (self.tracking(), flow.grid()) else { return Ok(()) };
         let seam = |(face, law): (usize, &Law)| match *law {
             Law::Periodic { twin } if !grid.faces[face].is_level() => Some([face, twin]),
@@ -155,10 +155,13 @@ impl Shape {
             return Ok(());
         };
         let [own, twin] = seams[parted].map(|face| grid.name(face));
-        bail!(
+        let complaint = format!(
             "the design would move the periodic sides `{own}` and `{twin}` apart; give \
              `periodic: [[\"{own}\", \"{twin}\"]]` to triangulate or, in the plane, to ffd"
-        )
+        );
+        ensure!(matches!(rigour, Rigour::Usual), "{complaint}");
+        monitor.warn(&complaint);
+        Ok(())
     }
 
     /// Lets go of a flow's factors, unless gradients or later solves may want them.

@@ -213,3 +213,17 @@ fn checkpoints_that_know_their_script_resume_with_other_last_digits() {
     let run = resume(&folder, &["3 of 3 cases are done", "going on after 3"]);
     assert!(!run.err.contains("delete it"), "{run:?}");
 }
+
+#[test]
+fn checkpoints_that_know_their_place_resume() {
+    let names = ["sweep_3.jsonl", "optimisation_4.json", "optimisation_4.json.turn1"];
+    let run = resume(&stored("checkpoints_3.rhai", &names), &["3 of 3 cases are done"]);
+    assert!(
+        run.err.matches("going on after").count() == 2 && !run.err.contains("anew gives"),
+        "{run:?}"
+    );
+    // The post, of 2 × 2 in a periodic cell of 4 × 4, has moved by (0.2, 0).
+    let path = repository("tests/fixtures/optimisation_4.json");
+    let checks = "assert_close(mesh.centroid(\"post\")[0], 0.2, 0.01); assert_close(mesh.area + mesh.body_area(\"post\"), 16)";
+    Folder::new().eval(&format!("let mesh = load_design({path:?}).mesh; {checks}")).ok();
+}

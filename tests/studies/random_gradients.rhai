@@ -99,6 +99,6 @@ fn check_some(seed) {
     throw "five drawings in a row were refused";
 }
 
-let first = param("seed", 0);
-let errors = sweep(first..first + param("count", 10), check_some);
+let first = param("seed", 5);
+let errors = sweep(first..first + param("count", 9), check_some);
 print(`${errors.len()} gradients are within ${format(max(errors), 2)} of their differences`);

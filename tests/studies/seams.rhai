@@ -31,6 +31,6 @@ for design in [tied, tied.remesh(), load_design(save_design("tied.json", tied))]
 let strip = rectangle(#{ width: 4, height: 2, nx: 4, ny: 3 });
 let film = gas + #{ boundaries: #{ left: periodic("right"), bottom: common::moving([1, 0]), top: wall() } };
 let lattice = #{ boundary: "bottom", points: [3, 2] };
-common::fails(|| gradient(ffd(strip, lattice), |shape| solve(shape, film).force.re), "would move the periodic sides");
+common::fails(|| check_gradient(ffd(strip, lattice), |shape| solve(shape, film).force.re), "would move the periodic sides");
 assert(check_gradient(common::bent(ffd(strip, lattice + #{ periodic: pairs }), 0.1), |shape| solve(shape, film).force.re).rel_error < 1e-5);
 common::fails(|| ffd(strip, lattice + #{ periodic: [["left", "top"]] }), "do not match");

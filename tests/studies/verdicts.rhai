@@ -16,6 +16,8 @@ for algorithm in ["cobyla", "bobyqa"] {
         [#{ p: [1e-3, 1e9] }, |p| p.p / 30 + 30 / p.p, 2],
         [#{ p: [-1e7, -1] }, |p| 1 + ln(-p.p / 400)^2, 1],
         [#{ p: [0, 1e5] }, |p| (p.p + 1) / 30 + 30 / (p.p + 1), 2],
+        [#{ p: [0, 1e5] }, |p| 1 + ln(p.p / 0.003 + 1e-3)^2, 1],
+        [#{ p: [-1e5, 1e5, 5e4] }, |p| 1 + ln(1 + (p.p / 30 - 1)^2), 1],
         [#{ gap: [1e-8, 1e-3], tilt: [-1, 1] }, |p| p.gap / 2e-7 + 2e-7 / p.gap + (p.tilt - 0.3)^2, 2],
     ] {
         let best = optimize(known[0], #{ objective: known[1], algorithm: algorithm, max_evaluations: 400 });

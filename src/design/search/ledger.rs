@@ -229,13 +229,13 @@ impl<'a> Ledger<'a> {
     }
 
     /// A parameter whose range spans decades matters by its own size, so its unit becomes ten
-    /// times its value at `centre`. Where the range includes 0, only with `every`. Says whether
+    /// times its value at `centre`. Where the range has both signs, only with `every`. Says whether
     /// any unit has changed.
     pub fn zoom(&mut self, centre: &mut Visit, every: bool) -> bool {
         let point = centre.sample.point.clone();
         let unit = |i: usize| {
             let ([low, high], whole) = (self.search.limits[i], self.search.units[i]);
-            let is_sized = low * high > 0.0 || every && point[i].abs() > 1e-12 * whole;
+            let is_sized = (low * high >= 0.0 || every) && point[i].abs() > 1e-14 * whole;
             let unit = if is_sized { whole.min(10.0 * point[i].abs()) } else { whole };
             if (0.3..3.0).contains(&(unit / self.units[i])) { self.units[i] } else { unit }
         };

@@ -156,15 +156,29 @@ impl Model {
         }
         // A stiff spring on each held direction parts it from the free ones.
         let eigen = (held * (1e6 * second.amax()) + second).symmetric_eigen();
+        let mut steps = vec![];
         for (k, way) in (0..n).flat_map(|k| [(k, -length), (k, length)]) {
             let step = (eigen.eigenvectors.column(k) * way).sup(&low).inf(&high);
-            match (step.norm() > length / 2.0, eigen.eigenvalues[k] < 0.0) {
-                (true, true) => self.land(ledger, &best.x + step)?,
-                (true, false) => ledger.evaluate(&(&best.x + step))?,
-                (false, _) => None,
+            steps
+                .extend((step.norm() > length / 2.0).then_some((step, eigen.eigenvalues[k] < 0.0)));
+        }
+        // A rise from a limit that levels off at once has more to it than the stencil shows.
+        for k in (0..n).filter(|&k| -self.seconds[0][(k, k)] * length > 10.0 * slopes[k].abs()) {
+            let inward = |power| {
+                shifted(&Vector::zeros(n), &[(k, (low[k] + high[k]) / 100_f64.powi(power))])
             };
-            if ledger.best().objective() < best.objective() - ledger.tol * ledger.scales[0] * length
-            {
+            steps.extend(
+                (2..=5).filter(|_| low[k] * high[k] == 0.0).map(|power| (inward(power), false)),
+            );
+        }
+        let (size, scale) = (best.objective().abs(), ledger.scales[0]);
+        let noticeable = (ledger.tol * size.min(scale * length)).max(f64::EPSILON * scale);
+        for (step, curves_down) in steps {
+            match curves_down {
+                true => self.land(ledger, &best.x + step)?,
+                false => ledger.evaluate(&(&best.x + step))?,
+            };
+            if ledger.best().objective() < best.objective() - noticeable {
                 return Ok(false);
             }
         }
@@ -175,7 +189,7 @@ impl Model {
 /// Takes Newton's steps from `centre` until one is shorter than the precision.
 pub fn finish(ledger: &mut Ledger, mut centre: Visit) -> Result<Status> {
     let (precision, mut widening, mut radius) = (ledger.precision(), 1.0, 0.2);
-    // Whether the quadratic has proved untrue over the precision, in a range that includes 0.
+    // Whether the quadratic has proved untrue over the precision, in a range of both signs.
     let mut is_fine = false;
     while ledger.evaluations_left() > 0 {
         let is_zoomed = ledger.zoom(&mut centre, is_fine);
@@ -234,7 +248,11 @@ pub fn finish(ledger: &mut Ledger, mut centre: Visit) -> Result<Status> {
             ledger.miss = fall.map(|fall| [-here.slopes[0].dot(&step), fall]);
             radius = step.amax() / 4.0;
             if radius < spacing || ledger.evaluations_left() == 0 {
-                return Ok(ledger.ending());
+                if std::mem::replace(&mut is_fine, true) {
+                    return Ok(ledger.ending());
+                }
+                radius = 0.2;
+                break ledger.best().clone();
             }
         };
     }

@@ -94,8 +94,8 @@ impl<'a> Shelf<'a> {
         let Some(latest) = latest.filter(|stamp| !is_own(stamp)) else {
             return self.folder.begin(self.name, content);
         };
-        let (waiting, number) =
-            (self.waiting()?, self.numbers()?.last().map_or(1, |last| last + 1));
+        let (waiting, taken) = (self.waiting()?, self.numbers()?);
+        let number = 1 + taken.iter().zip(1..).take_while(|(taken, count)| *taken == count).count();
         // A link keeps the name in use, and a sweep that is still running goes on writing to it.
         let (from, to) = (self.folder.path(self.name)?, self.folder.path(&self.turn(number))?);
         std::fs::hard_link(&from, &to)
