@@ -53,7 +53,7 @@ fn a_knife_edge_draws_a_warning() {
         let tip = |s| s.outline(\"inner\").reduce(|sum, p| sum + p[1]^2 * (p[0] + 3)^4, 0);
         let design = ffd(mesh, #{ boundary: \"inner\", points: 2, mirror: \"y\", max_move: [0, 2], fixed: [[0, 0]] });
         optimize(design, #{ objective: tip, verify: false });";
-    Folder::new().eval(code).fails(0, "min_width");
+    Folder::new().eval(code).fails(0, "`inner` has a knife edge");
 }
 
 #[test]

@@ -17,6 +17,8 @@ pub struct Memory {
     pub(super) pairs: Vec<[Vec<f64>; 2]>,
     /// The curvature in directions that no step has taken, as a multiple of the metric.
     pub(super) stiffness: f64,
+    /// The last steps in a row that found nothing.
+    pub(super) idle: usize,
     /// How much the objective changes over one unit.
     pub(super) scale: f64,
     /// The objective's gradient where the search stands, by which it is known again.

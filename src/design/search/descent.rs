@@ -28,7 +28,6 @@ pub struct Descent<'a, 'b> {
     reach: f64,
     /// Further rows at `here`, from trials nearby.
     cuts: Vec<Row>,
-    idle: usize,
 }
 
 #[derive(Default)]
@@ -55,8 +54,7 @@ impl<'a, 'b> Descent<'a, 'b> {
     /// a remembered curvature advises less.
     pub fn new(ledger: &'a mut Ledger<'b>, here: Visit, step: f64) -> Result<Self> {
         let (metric, radius) = (ledger.metric(&here)?, LARGEST_RADIUS);
-        let idle = if ledger.memory.is_empty() { 0 } else { IDLE_STEPS - 1 };
-        let new = Self { ledger, here, metric, radius, reach: step, cuts: vec![], idle };
+        let new = Self { ledger, here, metric, radius, reach: step, cuts: vec![] };
         if new.ledger.memory.is_empty() {
             let mut size = Some(new.slope() / step).filter(|size| size.is_normal()).unwrap_or(1.0);
             // Constraints take a part of the gradient, so the rest needs less curvature to go as far.
@@ -70,7 +68,7 @@ impl<'a, 'b> Descent<'a, 'b> {
     }
 
     pub fn run(mut self) -> Result<Status> {
-        let (tol, precision) = (self.ledger.tol, self.ledger.precision());
+        let tol = self.ledger.tol;
         loop {
             // Scripts rely on this status whenever the last evaluation is spent.
             let left = self.ledger.evaluations_left();
@@ -86,7 +84,7 @@ impl<'a, 'b> Descent<'a, 'b> {
             }
             let is_ending = match self.here.is_feasible() {
                 true => left <= self.ledger.reserve() && self.here.grazes(),
-                false => left <= self.ledger.reserve() || self.idle == IDLE_STEPS,
+                false => left <= self.ledger.reserve() || self.ledger.memory.idle == IDLE_STEPS,
             };
             let proposal = if is_ending { self.restoration()? } else { self.proposal()? };
             let length = self.metric.size_of(&(&proposal.x - &self.here.x));
@@ -97,7 +95,11 @@ impl<'a, 'b> Descent<'a, 'b> {
             if is_futile && !restores {
                 // Shrinking is free, and brings the cuts near enough to count in the test.
                 self.radius = self.radius.min(proposal.length.max(self.nearby())) / 3.0;
-                self.idle = if self.radius < self.nearby() / 3.0 { IDLE_STEPS } else { self.idle };
+                self.ledger.memory.idle = if self.radius < self.nearby() / 3.0 {
+                    IDLE_STEPS
+                } else {
+                    self.ledger.memory.idle
+                };
                 continue;
             }
             let Some(trial) = self.ledger.evaluate(&proposal.x)? else {
@@ -105,11 +107,16 @@ impl<'a, 'b> Descent<'a, 'b> {
                 continue;
             };
             let (ratio, gained) = self.judge(trial, &proposal, restores);
-            let is_slight = length <= precision || gained.abs().max(proposal.gain) <= self.worth();
+            let is_slight =
+                length <= self.nearby() || gained.abs().max(proposal.gain) <= self.worth();
             // A gain well past the promise shows that the model is too timid to be believed.
-            self.idle = if is_slight && (ratio < 1.5 || is_ending) { self.idle + 1 } else { 0 };
+            self.ledger.memory.idle = if is_slight && (ratio < 1.5 || is_ending) {
+                self.ledger.memory.idle + 1
+            } else {
+                0
+            };
             if self.ledger.advance(&mut self.here)? == Next::Restart {
-                (self.cuts, self.idle) = (vec![], 0);
+                (self.cuts, self.ledger.memory.idle) = (vec![], 0);
             }
             (self.metric, self.reach) = (self.ledger.metric(&self.here)?, LARGEST_RADIUS);
         }
@@ -123,9 +130,7 @@ impl<'a, 'b> Descent<'a, 'b> {
     /// The gain that matters. Across a narrow gap a unit is far, and changes the objective by many
     /// times its size.
     fn worth(&self) -> f64 {
-        let objective = self.here.objective();
-        let size = objective.abs().max((objective - self.ledger.history[0].objective).abs());
-        self.ledger.tol * self.slope().min(size)
+        self.ledger.tol * self.slope().min(self.here.objective().abs())
     }
 
     /// The share of the gradient that remains once the limits and the active rows have taken
@@ -140,7 +145,7 @@ impl<'a, 'b> Descent<'a, 'b> {
     /// The residual is within `tol`. Or steps find nothing more, the model expects nothing more, and
     /// the residual shows that this is no kink.
     fn is_optimal(&self) -> bool {
-        let (slope, is_settled) = (self.slope(), self.idle >= IDLE_STEPS);
+        let (slope, is_settled) = (self.slope(), self.ledger.memory.idle >= IDLE_STEPS);
         if self.here.grazes() && !is_settled || !self.here.is_feasible() {
             return false;
         } else if !slope.is_normal()
@@ -153,12 +158,12 @@ impl<'a, 'b> Descent<'a, 'b> {
         let (curvature, precision) = (self.curvature(), self.ledger.precision());
         let step = self.solve(&curvature, &self.rows(), LARGEST_RADIUS).step;
         let gain = -step.dot(&(&self.here.slopes[0] + curvature.times(&step) / 2.0));
-        (gain <= self.worth() || self.metric.size_of(&step) <= precision)
+        (gain <= self.worth() || self.metric.size_of(&step) <= self.nearby())
             && self.residual(self.rows()) * slope
                 <= (KINK * precision).min(0.1) * self.ledger.scales[0].max(slope)
     }
 
-    /// Rows that are found within this distance count as rows here.
+    /// A step within this distance finds nothing, and the rows at its end count as rows here.
     fn nearby(&self) -> f64 {
         self.ledger.precision() / 10.0
     }
