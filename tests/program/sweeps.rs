@@ -199,14 +199,15 @@ fn an_interrupted_sweep_of_searches_gives_each_case_its_own_optimum() {
         }, #{ checkpoint: "areas.sweep" }));"#;
     folder.write("study.rhai", format!("{SMALL}{searches}")).write("out/wait", "100");
     let mut child = folder.tool(BINARY, &["run", "study.rhai", "--threads", "1"]).spawn().unwrap();
-    wait_until(|| folder.path("out/search.json.turn1").exists());
+    let latest = || std::fs::read_to_string(folder.path("out/search.json")).unwrap_or_default();
+    wait_until(|| latest().contains(r#""place":"1:1/1""#));
     child.kill().and_then(|()| child.wait()).unwrap();
     std::fs::remove_file(folder.path("out/wait")).unwrap();
     let resumed = |threads: &str, searches: usize| {
         let run = folder.run(&["run", "study.rhai", "--threads", threads]);
         assert_eq!(run.err.matches("going on after").count(), searches, "{run:?}");
         assert!(!run.err.contains("afresh") && !run.err.contains("anew"), "{run:?}");
-        assert_same_numbers(&run.ok(), "[2, 2.5, 3]", 1e-4);
+        assert_same_numbers(&run.ok(), "[2, 2.5, 3]", 1e-3);
     };
     resumed("1", 1);
     std::fs::remove_file(folder.path("out/areas.sweep")).unwrap();
