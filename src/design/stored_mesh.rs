@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::{Result, ensure, invalid};
 use crate::mesh::layered::Prism;
-use crate::mesh::{Cell, Domain, Ellipse, Label, Layered, MAX_LENGTH, Mesh, Point};
+use crate::mesh::{Cell, Domain, Ellipse, Label, Layered, MAX_LENGTH, Mesh, Point, Recipe};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct StoredMesh {
@@ -17,6 +17,9 @@ pub struct StoredMesh {
     edges: Vec<StoredEdge>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     periodic: Vec<[String; 2]>,
+    /// In space, where a fresh plan needs it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    growth: Option<f64>,
     /// In space, where the other fields hold the plan.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     layers: Option<StoredLayers>,
@@ -67,6 +70,7 @@ impl StoredMesh {
                 })
                 .collect(),
             periodic: mesh.periodic().to_vec(),
+            growth: domain.layered().and(mesh.recipe().growth),
             layers: domain.layered().map(StoredLayers::new),
         }
     }
@@ -106,7 +110,9 @@ impl StoredMesh {
             .map(|edge| edge.nodes)
             .eq(mesh.boundary_edges().iter().map(|edge| edge.nodes));
         ensure!(listed, "the boundary edges do not match the cells");
-        Ok(mesh.with_periodic(&self.periodic))
+        let is_sane = self.growth.is_none_or(|growth| (1e-3..10.0).contains(&growth));
+        ensure!(is_sane, "the growth of the cells is out of range");
+        Ok(mesh.with_recipe(Recipe { periodic: self.periodic.clone(), growth: self.growth }))
     }
 }
 

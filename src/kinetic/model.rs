@@ -130,6 +130,11 @@ impl Model {
         self.function(self.conserved - 1, c).scale((1.5 + self.molecule.internal_dof / 2.0).sqrt())
     }
 
+    /// p = ρ + this times the moment of energy, in equilibrium.
+    pub fn pressure_of_energy(&self) -> f64 {
+        (1.5 + self.molecule.internal_dof / 2.0).sqrt().recip()
+    }
+
     /// The macroscopic state that has these moments.
     pub fn values(&self, moments: &[Complex]) -> Values {
         let (d, mut values) = (self.molecule.internal_dof, Values::default());

@@ -19,6 +19,11 @@ use crate::mesh::{Across, Vector};
 /// must lie along the axes to outweigh a round remainder.
 const ALIGNED: f64 = 0.6;
 
+/// Eight plain nodes in |c_z| give a gap's flow to 3e-3 down to the first of these slopes, and
+/// eight graded ones down to the second.
+const STEEP: f64 = 0.15;
+const SHALLOW: f64 = 0.02;
+
 impl PolarChoice {
     /// Given the undeformed grid, the choice never jumps during an optimisation.
     pub fn rule(&self, grid: &Grid, laws: &Laws, conditions: Conditions) -> Result<PolarRule> {
@@ -55,7 +60,11 @@ impl PolarChoice {
             _ => turn,
         });
         let rule = PolarRule::new(speeds, directions, spacing, survey.axis, turn);
-        Ok(if let Some(axial) = axial { rule.in_space(axial) } else { rule })
+        Ok(if let Some(axial) = axial {
+            rule.over_gaps(axial, survey.grazing(conditions))
+        } else {
+            rule
+        })
     }
 }
 
@@ -72,6 +81,7 @@ struct Survey {
     chord: f64,
     /// The smallest size that matters: of a gap, or of a body.
     narrowest: f64,
+    extent: f64,
     axis: f64,
     /// Whether most walls run along the axis or across it.
     aligned: bool,
@@ -111,7 +121,16 @@ impl Survey {
         let solid = || grid.faces.iter().zip(&laws.faces).filter(|(_, law)| law.is_wall());
         let solid: Vec<&Face> = solid().map(|(face, _)| face).collect();
         let narrowest = chord.min(narrow_gap(grid, laws, &solid)).min(smallest_body(grid, &solid));
-        Self { chord, narrowest, axis, aligned, mirror_multiple, walls, flux_error }
+        Self {
+            chord,
+            narrowest,
+            extent: grid.domain.extent(),
+            axis,
+            aligned,
+            mirror_multiple,
+            walls,
+            flux_error,
+        }
     }
 
     /// Whether exp(−iSd/s) outruns real speeds, before collisions or the flight's end cut it off.
@@ -137,14 +156,23 @@ impl Survey {
         Recommended { speeds, axial: None, directions, turn }
     }
 
+    /// The least slope of a flight that matters: half of the gap over the lesser of its width and
+    /// the free path. It goes by octaves, so that all meshes of one drawing share it.
+    fn grazing(&self, conditions: Conditions) -> Option<f64> {
+        let slope = self.narrowest * conditions.delta.max(self.extent.recip()) / 2.0;
+        (slope < STEEP).then(|| slope.log2().round().exp2())
+    }
+
     /// Thin gaps are mostly level, and need nodes at small |c_z| more than they need speeds.
     fn in_space(&self, conditions: Conditions) -> Recommended {
+        let graded =
+            if self.grazing(conditions).is_some_and(|slope| slope < SHALLOW) { 12 } else { 8 };
         let (speeds, axial, directions, turn) = match conditions.delta * self.narrowest {
             25.0.. if conditions.delta >= 3.0 * conditions.strouhal => (4, 4, 8, 0.0),
             2.5.. => (4, 4, 16, 0.0),
-            _ if self.oscillates(conditions) => (8, 8, 16, 0.3),
+            _ if self.oscillates(conditions) => (8, graded, 16, 0.3),
             0.75.. => (4, 6, 16, 0.0),
-            _ => (4, 8, 32, 0.0),
+            _ => (4, graded, 16, 0.0),
         };
         Recommended { speeds, axial: Some(axial), directions, turn }
     }

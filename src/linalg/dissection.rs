@@ -1,5 +1,7 @@
 //! Orders of elimination by nested dissection.
 
+use rayon::prelude::*;
+
 use crate::base::{Result, invalid};
 
 /// The neighbours of each vertex. Edges go both ways; order and repeats do not matter.
@@ -23,7 +25,7 @@ impl Leaders {
             all.dedup();
             all
         };
-        let graph: Graph = graph.iter().enumerate().map(closed).collect();
+        let graph: Graph = graph.par_iter().enumerate().map(closed).collect();
         let covers = |leader: usize, vertex: usize| {
             let mut rest = graph[leader].iter();
             (graph[leader].len(), leader) > (graph[vertex].len(), vertex)
@@ -32,7 +34,7 @@ impl Leaders {
                     .all(|neighbour| rest.find(|&other| other >= neighbour) == Some(neighbour))
         };
         let leads = |&vertex: &usize| !graph[vertex].iter().any(|&other| covers(other, vertex));
-        let leaders: Vec<usize> = (0..graph.len()).filter(leads).collect();
+        let leaders: Vec<usize> = (0..graph.len()).into_par_iter().filter(leads).collect();
         let among = |&leader: &usize| {
             graph[leader].iter().filter_map(|v| leaders.binary_search(v).ok()).collect()
         };
@@ -43,8 +45,8 @@ impl Leaders {
             party
         };
         Self {
-            graph: leaders.iter().map(among).collect(),
-            parties: leaders.iter().map(party).collect(),
+            graph: leaders.par_iter().map(among).collect(),
+            parties: leaders.par_iter().map(party).collect(),
             vertices: graph.len(),
         }
     }

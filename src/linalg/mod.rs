@@ -1,7 +1,9 @@
-//! Linear algebra: SIMD vectors, GMRES and a block-sparse direct solver.
+//! Linear algebra: SIMD vectors, Krylov methods and a block-sparse direct solver.
 
 mod dense;
 mod dissection;
+mod four;
+mod gcr;
 mod gmres;
 mod multifrontal;
 mod ordering;
@@ -10,11 +12,13 @@ mod product;
 pub mod quadratic;
 pub mod simd;
 mod square;
+mod substitution;
 pub mod vector;
 
 pub use dissection::{Graph, dissect};
+pub use gcr::Gcr;
 pub use gmres::Gmres;
-pub use multifrontal::{Factorisation, FrontMatrix};
+pub use multifrontal::{Factorisation, FrontMatrix, Variants};
 pub use ordering::Ordering;
 pub use panel::Panel;
 pub use square::{Square, Symmetry};

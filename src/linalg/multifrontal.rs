@@ -8,29 +8,42 @@ use rayon::prelude::*;
 use super::ordering::Front;
 use super::simd::Real;
 use super::{Ordering, Panel, Square, Symmetry};
-use crate::base::{Complex, Monitor, Progress, Result, ZERO};
-
-/// Smaller subtrees are substituted on one thread.
-const PARALLEL_UNKNOWNS: usize = 2000;
+use crate::base::{Complex, Monitor, Progress, Result};
 
 /// Build once, solve often. See [`Panel`] for its accuracy.
 pub struct Factorisation {
-    ordering: Arc<Ordering>,
-    block: usize,
+    pub(super) ordering: Arc<Ordering>,
+    pub(super) block: usize,
     symmetry: Symmetry,
-    panels: Vec<OnceLock<Panel>>,
+    /// For each front, one panel that all variants share, or one for each.
+    pub(super) panels: Vec<OnceLock<Vec<Panel>>>,
     /// The work that is done, and the whole.
     progress: (AtomicUsize, usize),
 }
+
+/// Matrices of one pattern, which differ only in what is assembled at some vertices.
+#[derive(Clone, Copy)]
+pub struct Variants<'a> {
+    pub count: usize,
+    pub differ: &'a (dyn Fn(usize) -> bool + Sync),
+}
+
+/// Adds the entries that belong to a vertex.
+type Assemble<'a, T> = &'a (dyn Fn(usize, &mut FrontMatrix<T>) -> Result<()> + Sync);
 
 /// The dense matrix in which some vertices are about to be eliminated.
 pub struct FrontMatrix<'a, T> {
     owner: &'a Factorisation,
     front: &'a Front,
+    variant: usize,
     matrix: Square<T>,
 }
 
 impl<T: Real> FrontMatrix<'_, T> {
+    pub fn variant(&self) -> usize {
+        self.variant
+    }
+
     /// The first of a vertex's rows.
     fn row(&self, vertex: usize) -> usize {
         self.front.row(self.owner.ordering.position[vertex]) * self.owner.block
@@ -76,13 +89,24 @@ impl Factorisation {
         ordering: Arc<Ordering>,
         block: usize,
         symmetry: Symmetry,
-        assemble: &(dyn Fn(usize, &mut FrontMatrix<T>) -> Result<()> + Sync),
+        assemble: Assemble<T>,
+        monitor: &dyn Monitor,
+    ) -> Result<Self> {
+        let only = Variants { count: 1, differ: &|_| false };
+        Self::of_variants((ordering, block, symmetry), only, assemble, monitor)
+    }
+
+    /// The fronts that no difference reaches are eliminated and kept once.
+    pub fn of_variants<T: Real>(
+        (ordering, block, symmetry): (Arc<Ordering>, usize, Symmetry),
+        variants: Variants,
+        assemble: Assemble<T>,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let panels = ordering.fronts.iter().map(|_| OnceLock::new()).collect();
         let progress = (AtomicUsize::new(0), ordering.work());
         let factorisation = Self { ordering, block, symmetry, panels, progress };
-        factorisation.factorise(factorisation.panels.len() - 1, assemble, monitor)?;
+        factorisation.factorise(factorisation.panels.len() - 1, variants, assemble, monitor)?;
         Ok(factorisation)
     }
 
@@ -93,126 +117,65 @@ impl Factorisation {
         let family = |front: &Front| {
             square(front) + front.children.iter().map(|&child| square(&fronts[child])).sum::<f64>()
         };
-        let factors =
-            |front: &Front| Panel::bytes(front.size() * block, front.pivots.len() * block);
-        fronts.iter().map(factors).sum::<f64>()
-            + 1.5 * fronts.iter().map(family).fold(0.0, f64::max)
+        Self::stored_bytes(ordering, block) + 1.5 * fronts.iter().map(family).fold(0.0, f64::max)
     }
 
+    /// The bytes of those factors alone.
+    pub fn stored_bytes(ordering: &Ordering, block: usize) -> f64 {
+        let factors =
+            |front: &Front| Panel::bytes(front.size() * block, front.pivots.len() * block);
+        ordering.fronts.iter().map(factors).sum()
+    }
+
+    /// What is left of a front's matrix: one that all variants share, or one for each.
     fn factorise<T: Real>(
         &self,
         index: usize,
-        assemble: &(dyn Fn(usize, &mut FrontMatrix<T>) -> Result<()> + Sync),
+        variants: Variants,
+        assemble: Assemble<T>,
         monitor: &dyn Monitor,
-    ) -> Result<Square<T>> {
+    ) -> Result<Vec<Square<T>>> {
         let fronts = &self.ordering.fronts;
-        let front = &fronts[index];
+        let (front, vertices) =
+            (&fronts[index], &self.ordering.vertex[fronts[index].pivots.clone()]);
         let children = front.children.par_iter();
-        let updates: Vec<Square<T>> = children
-            .map(|&child| self.factorise(child, assemble, monitor))
+        let mut updates: Vec<Vec<Square<T>>> = children
+            .map(|&child| self.factorise(child, variants, assemble, monitor))
             .collect::<Result<_>>()?;
-        let matrix = Square::zeros(front.size() * self.block, self.symmetry);
-        let mut sum = FrontMatrix { owner: self, front, matrix };
-        for (&child, update) in front.children.iter().zip(updates) {
-            sum.add_schur_complement(&fronts[child], &update);
+        let differs = updates.iter().any(|update| update.len() > 1)
+            || vertices.iter().any(|&vertex| (variants.differ)(vertex));
+        let (mut panels, mut left) = (vec![], vec![]);
+        for variant in (0..if differs { variants.count } else { 1 }).rev() {
+            let matrix = Square::zeros(front.size() * self.block, self.symmetry);
+            let mut sum = FrontMatrix { owner: self, front, variant, matrix };
+            for (&child, update) in front.children.iter().zip(&mut updates) {
+                sum.add_schur_complement(&fronts[child], &update[update.len() - 1]);
+                update.truncate(variant);
+            }
+            vertices.iter().try_for_each(|&vertex| assemble(vertex, &mut sum))?;
+            panels.insert(0, sum.matrix.eliminate(vertices.len() * self.block, monitor)?);
+            left.insert(0, sum.matrix);
         }
-        for position in front.pivots.clone() {
-            assemble(self.ordering.vertex[position], &mut sum)?;
-        }
-        let panel = sum.matrix.eliminate(front.pivots.len() * self.block, monitor)?;
-        self.panels[index].get_or_init(|| panel);
+        self.panels[index].get_or_init(|| panels);
         let done = self.progress.0.fetch_add(front.work(), Relaxed);
         let [before, percent] =
             [done, done + front.work()].map(|done| 100 * done / self.progress.1);
         if percent > before {
             monitor.report(Progress::Factorisation { percent });
         }
-        Ok(sum.matrix)
+        Ok(left)
     }
 
     /// False if a pivot vanished, or left the range of its precision.
     pub fn is_finite(&self) -> bool {
-        self.panels.iter().all(|panel| panel.wait().is_finite())
-    }
-
-    /// Replaces the right side `x` by the solution.
-    pub fn solve(&self, x: &mut [Complex]) {
-        let block = self.block;
-        let vertices = self.ordering.vertex.iter();
-        let mut ordered: Vec<Complex> =
-            vertices.flat_map(|vertex| &x[vertex * block..][..block]).copied().collect();
-        let root = self.panels.len() - 1;
-        self.forward(root, &mut ordered);
-        self.backward(root, &mut ordered, &[]);
-        for (target, &position) in x.chunks_mut(block).zip(&self.ordering.position) {
-            target.copy_from_slice(&ordered[position * block..][..block]);
-        }
-    }
-
-    /// `x` holds the unknowns of the front's subtree. Returns the front's whole vector.
-    fn forward(&self, index: usize, x: &mut [Complex]) -> Vec<Complex> {
-        let (front, block) = (&self.ordering.fronts[index], self.block);
-        let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
-        let updates = self.map_children(front, below, |child, x| self.forward(child, x));
-        let panel = self.panels[index].wait();
-        panel.expect_forward();
-        let mut vector = vec![ZERO; front.size() * block];
-        vector[..own.len()].copy_from_slice(own);
-        for (&child, update) in front.children.iter().zip(&updates) {
-            let child = &self.ordering.fronts[child];
-            for (&row, part) in
-                child.rows_in_parent.iter().zip(update.chunks(block).skip(child.pivots.len()))
-            {
-                vector[row * block..].iter_mut().zip(part).for_each(|(sum, part)| *sum += part);
-            }
-        }
-        panel.forward(&mut vector);
-        own.copy_from_slice(&vector[..own.len()]);
-        vector
-    }
-
-    fn backward(&self, index: usize, x: &mut [Complex], parent: &[Complex]) {
-        let (front, block) = (&self.ordering.fronts[index], self.block);
-        let (below, own) = x.split_at_mut(x.len() - front.pivots.len() * block);
-        let panel = self.panels[index].wait();
-        panel.expect_backward();
-        let mut vector = Vec::with_capacity(front.size() * block);
-        vector.extend_from_slice(own);
-        front
-            .rows_in_parent
-            .iter()
-            .for_each(|row| vector.extend_from_slice(&parent[row * block..][..block]));
-        panel.backward(&mut vector);
-        own.copy_from_slice(&vector[..own.len()]);
-        self.map_children(front, below, |child, x| self.backward(child, x, &vector));
-    }
-
-    fn map_children<T: Send>(
-        &self,
-        front: &Front,
-        mut x: &mut [Complex],
-        task: impl Fn(usize, &mut [Complex]) -> T + Sync,
-    ) -> Vec<T> {
-        let parallel = x.len() > PARALLEL_UNKNOWNS;
-        let subtrees = front.children.iter().map(|&index| {
-            let child = &self.ordering.fronts[index];
-            let length = (child.pivots.end - child.subtree_start) * self.block;
-            let (own, rest) = std::mem::take(&mut x).split_at_mut(length);
-            x = rest;
-            (index, own)
-        });
-        if parallel {
-            subtrees.collect::<Vec<_>>().into_par_iter().map(|(child, x)| task(child, x)).collect()
-        } else {
-            subtrees.map(|(child, x)| task(child, x)).collect()
-        }
+        self.panels.iter().flat_map(OnceLock::wait).all(Panel::is_finite)
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::WarningsOnly;
+    use crate::base::{WarningsOnly, ZERO};
 
     /// Solves A x = A·expected on two disconnected grids.
     fn check(symmetry: Symmetry) {

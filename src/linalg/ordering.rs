@@ -81,6 +81,11 @@ impl Ordering {
         Ok(last().insert(Arc::new(best)).clone())
     }
 
+    /// One dissection, which is not kept: for scalar matrices, whose factors cost little more.
+    pub fn once(graph: &Graph) -> Result<Arc<Self>> {
+        Ok(Arc::new(Self::along(graph, &Leaders::of(graph).dissect(0)?)))
+    }
+
     fn along(graph: &Graph, order: &[usize]) -> Self {
         let position = vec![0; graph.len()];
         let mut ordering = Self { graph: vec![], position, vertex: vec![], fronts: vec![] };

@@ -11,7 +11,7 @@ use super::square::{Column, STRIP, Square, Triangle};
 use crate::base::Complex;
 
 /// Matrices and vectors are cut into tiles of this side, and padded with zeros.
-const TILE: usize = 4;
+pub(super) const TILE: usize = 4;
 
 /// Four entries of a vector, with real and imaginary parts apart.
 #[derive(Clone, Copy, Default)]
@@ -49,7 +49,7 @@ impl Quad {
 
 /// The factors stream from memory, faster than the processor fetches them unasked. So each
 /// substitution reads them in one direction, and asks for the tile that lies this many ahead.
-const AHEAD: usize = 24;
+pub(super) const AHEAD: usize = 24;
 
 #[inline(always)]
 fn widen<V: Lanes>(zero: V, column: &[[f32; TILE]; 2]) -> ComplexLanes<V> {
@@ -57,13 +57,13 @@ fn widen<V: Lanes>(zero: V, column: &[[f32; TILE]; 2]) -> ComplexLanes<V> {
 }
 
 /// By column, then real or imaginary part, then row.
-type Tile = [[[f32; TILE]; 2]; TILE];
+pub(super) type Tile = [[[f32; TILE]; 2]; TILE];
 
 /// A = L D Ũ, with unit triangular L and Ũ, for the first columns of a front.
 pub struct Panel {
-    inverse_pivots: Vec<Complex>,
+    pub(super) inverse_pivots: Vec<Complex>,
     /// Strips of four columns, each from the diagonal down, with zeros on and above it.
-    lower: Vec<Tile>,
+    pub(super) lower: Vec<Tile>,
     /// Ũᵀ, where it differs from L.
     upper: Option<Vec<Tile>>,
 }
@@ -105,7 +105,7 @@ fn narrow<T: Real>(columns: &[Column<T>], half: usize) -> Tile {
     tile
 }
 
-fn tiles_before(rows: usize, strip: usize) -> usize {
+pub(super) fn tiles_before(rows: usize, strip: usize) -> usize {
     strip * (2 * rows + 1 - strip) / 2
 }
 

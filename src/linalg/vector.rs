@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::simd::{Kernel, Lanes, Pack, Simd};
 use crate::base::Complex;
 
-const CHUNK: usize = 4096;
+pub(super) const CHUNK: usize = 4096;
 
 /// Σ term(xᵢ, yᵢ)
 pub fn sum<T: Sync, S: Sum + Send>(
@@ -20,9 +20,20 @@ pub fn sum<T: Sync, S: Sum + Send>(
     partial.collect::<Vec<S>>().into_iter().sum()
 }
 
+/// Σ conj(vᵢ) xᵢ
+pub fn dot(v: &[Complex], x: &[Complex]) -> Complex {
+    let chunks = v.par_chunks(CHUNK).zip(x.par_chunks(CHUNK));
+    let partial = chunks.map(|(v, x)| Simd::run_on_four_lanes(Overlap(v, x)));
+    partial.collect::<Vec<_>>().into_iter().sum()
+}
+
 pub fn norm(x: &[Complex]) -> f64 {
-    let squares = x.par_chunks(CHUNK).map(|x| Simd::run_on_four_lanes(Overlap(x, x)).re);
-    squares.collect::<Vec<_>>().into_iter().sum::<f64>().sqrt()
+    dot(x, x).re.sqrt()
+}
+
+/// The norm of x times `scale`.
+pub fn scaled_norm(x: &[Complex], scale: &[f64]) -> f64 {
+    sum(x, scale, |x, scale| x.norm_sqr() * scale * scale).sqrt()
 }
 
 /// Calls `update(yᵢ, xᵢ)` for every entry.

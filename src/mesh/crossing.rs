@@ -2,7 +2,8 @@
 
 use std::f64::consts::TAU;
 
-use super::{Mesh, Point, angle_between, nearest_on_segment, place, unit};
+use super::geometry::{BoxTree, widened};
+use super::{Mesh, Point, angle_between, bounds, nearest_on_segment, place};
 use crate::base::{Result, bail, ensure};
 
 /// Whether segments that only touch count as crossing.
@@ -14,20 +15,14 @@ pub enum Contact {
 
 /// A point where two edges meet, other than at a node that they share.
 pub fn first_crossing(nodes: &[Point], edges: &[[usize; 2]], contact: Contact) -> Option<Point> {
-    // Sweep along an odd direction, so that no long straight wall projects to one point.
-    let axis = unit(0.9);
-    let mut spans: Vec<_> = edges
-        .iter()
-        .map(|&edge| {
-            let [a, b] = edge.map(|node| nodes[node].dot(&axis));
-            let slack = 1e-9 * (nodes[edge[1]] - nodes[edge[0]]).norm();
-            (a.min(b) - slack, a.max(b) + slack, edge)
-        })
-        .collect();
-    spans.sort_by(|a, b| a.0.total_cmp(&b.0));
-    spans.iter().enumerate().find_map(|(index, &(_, end, first))| {
-        let overlapping = spans[index + 1..].iter().take_while(|other| other.0 <= end);
-        overlapping.into_iter().find_map(|&(_, _, second)| {
+    let around = |edge: &[usize; 2]| {
+        let ends = edge.map(|node| nodes[node]);
+        widened(bounds(ends), 2e-9 * (ends[1] - ends[0]).norm())
+    };
+    let tree = BoxTree::new(edges.iter().map(around));
+    edges.iter().enumerate().find_map(|(index, &first)| {
+        let later = tree.meeting(around(&first)).into_iter().filter(|&other| other > index);
+        later.map(|other| edges[other]).find_map(|second| {
             let touch = || touch(nodes, first, second).or_else(|| touch(nodes, second, first));
             let crossing = crossing(first.map(|n| nodes[n]), second.map(|n| nodes[n]));
             if contact == Contact::Forbidden { crossing.or_else(touch) } else { crossing }

@@ -4,8 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::measure::Measure;
-use super::{Across, Ellipse, Mesh, Point, check_cell_count, index_or_push, left_of};
-use crate::base::{Result, ensure};
+use super::{Across, Ellipse, Mesh, Point, index_or_push, left_of};
+use crate::base::text::significant;
+use crate::base::{Result, ensure, memory};
 
 /// Sides 0 to 2 of a prism stand on those of its triangle. These two close it.
 pub const FLOOR: usize = 3;
@@ -52,6 +53,13 @@ struct Stack {
     names: Vec<String>,
 }
 
+/// Only the memory limits a mesh in layers.
+pub fn check_prism_count(prisms: f64) -> Result<()> {
+    const BYTES_PER_PRISM: f64 = 250.0;
+    let job = format!("a mesh of {} cells", significant(prisms, 3));
+    memory::require(BYTES_PER_PRISM * prisms, &job, "use larger cells")
+}
+
 impl Layered {
     /// `label` gives the index in `names` of a side of a prism that ends the gas. Names that no
     /// face takes are dropped. The plan's own boundary names mean nothing here.
@@ -68,7 +76,7 @@ impl Layered {
             "a mesh in layers needs two or more heights, each above the last"
         );
         let (mut prisms, mut starts) = (vec![], vec![0]);
-        check_cell_count(plan.cells().len() as f64 * (heights.len() - 1) as f64)?;
+        check_prism_count(plan.cells().len() as f64 * (heights.len() - 1) as f64)?;
         for triangle in 0..plan.cells().len() {
             let column = (0..heights.len() - 1).map(|layer| Prism { triangle, layer });
             prisms.extend(column.filter(|&prism| is_gas(prism)));

@@ -1,37 +1,24 @@
 //! Finds the triangle that holds a point.
 
-use super::{Mesh, Point, bounds, nearest_on_segment};
+use super::geometry::{BoxTree, widened};
+use super::{Cell, Mesh, Point, bounds, nearest_on_segment};
 
-/// A grid of buckets over a mesh of triangles.
+/// A point counts as in a triangle within this share of its size.
+const ROUNDING: f64 = 1e-10;
+
+/// For a mesh of triangles.
 pub struct Locator {
     mesh: Mesh,
-    origin: Point,
-    bucket: Point,
-    side: usize,
-    buckets: Vec<Vec<usize>>,
+    tree: BoxTree<2>,
 }
 
 impl Locator {
     pub fn new(mesh: Mesh) -> Self {
-        let [origin, high] = bounds(mesh.nodes().iter().copied());
-        let side = mesh.cells().len().isqrt().clamp(1, 500);
-        let (bucket, buckets) = ((high - origin) / side as f64, vec![vec![]; side * side]);
-        let mut locator = Self { mesh: mesh.clone(), origin, bucket, side, buckets };
-        for (index, cell) in mesh.cells().iter().enumerate() {
-            let [low, high] = bounds(cell.corners().iter().map(|&node| mesh.nodes()[node]))
-                .map(|corner| locator.grid(corner));
-            for row in low[1]..=high[1] {
-                (low[0]..=high[0])
-                    .for_each(|column| locator.buckets[row * side + column].push(index));
-            }
-        }
-        locator
-    }
-
-    fn grid(&self, point: Point) -> [usize; 2] {
-        [0, 1].map(|axis| {
-            (((point - self.origin)[axis] / self.bucket[axis]) as usize).min(self.side - 1)
-        })
+        let around = |cell: &Cell| {
+            let corners = bounds(cell.corners().iter().map(|&node| mesh.nodes()[node]));
+            widened(corners, ROUNDING * (corners[1] - corners[0]).norm())
+        };
+        Self { tree: BoxTree::new(mesh.cells().iter().map(around)), mesh }
     }
 
     /// (x, y) such that the point is corner₀ + x side₀₁ + y side₀₂.
@@ -42,11 +29,9 @@ impl Locator {
     }
 
     pub fn find(&self, point: Point) -> Option<(usize, [f64; 2])> {
-        let [column, row] = self.grid(point);
-        let mut candidates = self.buckets[row * self.side + column]
-            .iter()
-            .map(|&cell| (cell, self.local(cell, point)));
-        candidates.find(|(_, [x, y])| x.min(*y).min(1.0 - x - y) >= -1e-10)
+        let near = self.tree.meeting([point; 2]).into_iter();
+        let mut candidates = near.map(|cell| (cell, self.local(cell, point)));
+        candidates.find(|(_, [x, y])| x.min(*y).min(1.0 - x - y) >= -ROUNDING)
     }
 
     /// Like [`Self::find`], but a point on a curved wall may lie just outside the wall's polygon.

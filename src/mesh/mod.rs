@@ -53,8 +53,16 @@ pub struct Mesh {
     /// The nodes before any change of shape.
     rest: Arc<[Point]>,
     topology: Arc<Topology>,
+    recipe: Arc<Recipe>,
+}
+
+/// What a fresh mesh of the same drawing must know, and cannot see in the cells.
+#[derive(Clone, Default)]
+pub struct Recipe {
     /// Pairs of boundaries whose nodes must go on matching when the shape changes.
-    periodic: Arc<[[String; 2]]>,
+    pub periodic: Vec<[String; 2]>,
+    /// The increase of size per unit distance, if the mesher made it.
+    pub growth: Option<f64>,
 }
 
 impl Mesh {
@@ -71,17 +79,26 @@ impl Mesh {
         nodes.iter().try_for_each(|&node| check_point(node))?;
         let topology = Arc::new(Topology::new(&nodes, cells, names, label)?);
         let nodes: Arc<[Point]> = nodes.into();
-        let mesh = Self { rest: nodes.clone(), nodes, topology, periodic: Arc::default() };
+        let mesh = Self { rest: nodes.clone(), nodes, topology, recipe: Arc::default() };
         mesh.check_overlap()?;
         Ok(mesh)
     }
 
     pub fn periodic(&self) -> &[[String; 2]] {
-        &self.periodic
+        &self.recipe.periodic
     }
 
     pub fn with_periodic(self, pairs: &[[String; 2]]) -> Self {
-        Self { periodic: pairs.into(), ..self }
+        let recipe = Recipe { periodic: pairs.into(), ..Recipe::clone(&self.recipe) };
+        self.with_recipe(recipe)
+    }
+
+    pub fn recipe(&self) -> &Recipe {
+        &self.recipe
+    }
+
+    pub fn with_recipe(self, recipe: Recipe) -> Self {
+        Self { recipe: Arc::new(recipe), ..self }
     }
 
     pub fn nodes(&self) -> &[Point] {
@@ -228,7 +245,8 @@ impl Mesh {
     ) -> Result<Self> {
         let edges = self.boundary_edges();
         let label = |ends| self.boundary_edge(ends).map(|at| label(&edges[at])).unwrap_or_default();
-        Ok(Self::new(nodes, self.cells().to_vec(), names, label)?.with_periodic(&self.periodic))
+        Ok(Self::new(nodes, self.cells().to_vec(), names, label)?
+            .with_recipe(self.recipe().clone()))
     }
 
     /// The index of the boundary edge from one node to another.

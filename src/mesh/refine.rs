@@ -96,8 +96,8 @@ impl Mesh {
         }
         curve::fit(&mut fitted, &curved);
         let label = |edge: [usize; 2]| labels.get(&edge).copied().unwrap_or_default();
-        let straight =
-            Self::new(nodes, cells, self.boundary_names(), label)?.with_periodic(self.periodic());
+        let straight = Self::new(nodes, cells, self.boundary_names(), label)?
+            .with_recipe(self.recipe().clone());
         if curved.is_empty() { Ok(straight) } else { straight.snapped_to(fitted, &[]) }
     }
 

@@ -1,7 +1,7 @@
 //! Finding what belongs together: linked items, and sides that share an end.
 
-use super::geometry::Side;
-use super::{Point, bounds, unit};
+use super::geometry::{BoxTree, Side, widened};
+use super::{Point, bounds};
 use crate::base::partition::Partition;
 
 /// Ends closer than this fraction of the drawing are one point: a few times what booleans snap.
@@ -28,14 +28,10 @@ impl Joints {
         let all: Vec<Point> = sides.into_iter().flat_map(|side| [side.start, side.end]).collect();
         let [low, high] = bounds(all.iter().copied());
         let snap = SNAP * (high - low).norm();
-        // Along an odd direction, no long straight wall projects to one point.
-        let key = |index: usize| all[index].dot(&unit(0.9));
-        let mut order: Vec<usize> = (0..all.len()).collect();
-        order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
-        let mut links = vec![];
-        for (rank, &a) in order.iter().enumerate() {
-            let near = order[rank + 1..].iter().take_while(|&&b| key(b) - key(a) <= snap);
-            links.extend(near.filter(|&&b| (all[b] - all[a]).norm() <= snap).map(|&b| [a, b]));
+        let (tree, mut links) = (BoxTree::new(all.iter().map(|&end| [end; 2])), vec![]);
+        for (a, &end) in all.iter().enumerate() {
+            let near = tree.meeting(widened([end; 2], snap)).into_iter();
+            links.extend(near.filter(|&b| a < b && (all[b] - end).norm() <= snap).map(|b| [a, b]));
         }
         let mut joints =
             Self { points: vec![], ends: vec![[0; 2]; all.len() / 2], meeting: vec![] };

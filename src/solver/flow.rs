@@ -7,7 +7,7 @@ use super::iteration::Convergence;
 use super::open::check_other_motion;
 use super::open::complaints::far_field_complaint;
 use super::problem::Problem;
-use super::setup::{Goal, Scheme, Setup};
+use super::setup::{Goal, Reach, Scheme, Setup};
 use super::solution::{Indicators, Resolution, Solution};
 use super::timings::{Phase, Timings};
 use super::{dg, fv, resolution};
@@ -47,7 +47,16 @@ impl Flow {
         earlier: &[&Self],
         monitor: &dyn Monitor,
     ) -> Result<Self> {
-        let problem = Arc::new(Problem::new(mesh, setup)?);
+        // Where one shape has needed the full collar, the next will.
+        let has_reached = |flow: &&Self| {
+            flow.setup.reach == Reach::Full
+                && flow.mesh().shares_topology(mesh)
+                && flow.setup.conditions == setup.conditions
+        };
+        let reach =
+            if earlier.iter().any(has_reached) { Reach::Full } else { setup.reach.round(mesh) };
+        let setup = &Setup { reach, ..setup.clone() };
+        let problem = Arc::new(Problem::new(mesh, setup, monitor)?);
         let drive = Drive::new(&problem.own.grid, &setup.boundaries)?;
         ensure!(
             drive.norm() > 0.0,
@@ -69,7 +78,25 @@ impl Flow {
                 }
             })
         })?;
+        if let Reach::Short(share) = setup.reach
+            && solution.power_outside() > share * drive.power(solution.traction()).re.abs()
+        {
+            drop((solution, problem));
+            return Self::solve(
+                mesh,
+                &Setup { reach: Reach::Full, ..setup.clone() },
+                earlier,
+                monitor,
+            );
+        }
         Ok(Self::new(setup.clone(), problem, drive, solution))
+    }
+
+    /// About the most memory that [`Self::solve`] takes in space.
+    pub fn bytes(mesh: &Domain, setup: &Setup, monitor: &dyn Monitor) -> Result<f64> {
+        let Scheme::Dg { velocities, .. } = setup.scheme else { return Ok(0.0) };
+        let setup = Setup { reach: setup.reach.round(mesh), ..setup.clone() };
+        dg::bytes(&Problem::new(mesh, &setup, monitor)?, velocities)
     }
 
     fn new(setup: Setup, problem: Arc<Problem>, drive: Drive, solution: Arc<dyn Solution>) -> Self {

@@ -17,6 +17,8 @@ pub struct Medium {
     pub loss: Vec<f64>,
     /// Of the device, without any collar.
     pub extent: f64,
+    /// Its [`Grid::chord`].
+    pub chord: f64,
     /// For each cell, a label shared by the sealed cavity that it is in, if it is in one.
     cavities: Vec<Option<usize>>,
 }
@@ -35,7 +37,14 @@ impl Medium {
         }
         let loss =
             (0..grid.cells.len()).map(|cell| loss.get(cell).copied().unwrap_or(0.0)).collect();
-        Ok(Self { cavities: laws.cavities(&grid), extent: domain.extent(), grid, laws, loss })
+        Ok(Self {
+            cavities: laws.cavities(&grid),
+            extent: domain.extent(),
+            chord: grid.chord(),
+            grid,
+            laws,
+            loss,
+        })
     }
 
     /// In a slow flow the mean density of a sealed cavity hangs on rounding errors, and in a steady
@@ -43,11 +52,11 @@ impl Medium {
     /// subtract from the density to get that mass.
     pub fn excess_density(
         &self,
-        Conditions { strouhal, .. }: Conditions,
+        conditions @ Conditions { strouhal, .. }: Conditions,
         drive: Option<&Drive>,
         density: impl Fn(usize) -> Complex,
     ) -> Option<Vec<Complex>> {
-        if strouhal * self.extent >= SLOW || self.cavities.iter().all(Option::is_none) {
+        if !self.knows_mass(conditions) {
             return None;
         }
         let mut totals = vec![(ZERO, 0.0); self.cavities.len()];
@@ -61,6 +70,11 @@ impl Medium {
         }
         let excess = |cavity: &Option<usize>| cavity.map_or(ZERO, |k| totals[k].0 / totals[k].1);
         Some(self.cavities.iter().map(excess).collect())
+    }
+
+    /// Whether [`Self::excess_density`] applies.
+    pub fn knows_mass(&self, conditions: Conditions) -> bool {
+        conditions.strouhal * self.extent < SLOW && self.cavities.iter().any(Option::is_some)
     }
 
     /// A steady motion that changes the volume of a sealed cavity has no solution.

@@ -4,6 +4,7 @@ pub mod accuracy;
 mod cache;
 mod dg;
 mod dissipation;
+mod elements;
 mod fields;
 mod flow;
 mod fv;

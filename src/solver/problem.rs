@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use super::medium::Medium;
 use super::open::{Surroundings, surround};
-use super::setup::{Control, Scheme, Setup};
+use super::setup::{Control, Reach, Scheme, Setup};
 use super::timings::Timings;
-use crate::base::{Result, ensure, invalid};
+use crate::base::{Monitor, Result, ensure, invalid};
 use crate::kinetic::{Boundary, Conditions, Drive, FaceDrive, Traction};
+use crate::mesh::grid::Face;
 use crate::mesh::{Across, Domain};
 
 pub struct Problem {
@@ -20,6 +21,7 @@ pub struct Problem {
     collar: Option<Collar>,
     pub conditions: Conditions,
     pub control: Control,
+    reach: Reach,
     pub timings: Timings,
 }
 
@@ -34,10 +36,9 @@ struct Collar {
 
 impl Collar {
     /// The collar follows the undeformed mesh alone, so a design moves none of its nodes.
-    fn new(own: &Medium, setup: &Setup, open: &[usize]) -> Result<Self> {
+    fn new(own: &Medium, setup: &Setup, open: &[usize], monitor: &dyn Monitor) -> Result<Self> {
         let (grid, rest) = (&own.grid, own.grid.domain.undeformed());
-        let Surroundings { mut domain, loss } =
-            surround(&rest, &setup.boundaries, open, setup.conditions)?;
+        let Surroundings { mut domain, loss } = surround(&rest, setup, open, monitor)?;
         if grid.plan().nodes() != rest.plan().nodes() {
             let added = &domain.plan().nodes()[grid.plan().nodes().len()..];
             domain = domain.with_nodes([grid.plan().nodes(), added].concat())?;
@@ -45,7 +46,7 @@ impl Collar {
         let mut boundaries = setup.boundaries.clone();
         boundaries.retain(|name, _| domain.boundary_names().contains(name));
         let mut whole = Medium::new(&domain, &boundaries, &loss)?;
-        whole.extent = own.extent;
+        (whole.extent, whole.chord) = (own.extent, own.chord);
         let below = whole.grid.heights().partition_point(|&height| height < grid.heights()[0]);
         let cells =
             grid.cells.iter().map(|cell| whole.grid.cell_at(cell.triangle, below + cell.layer));
@@ -62,7 +63,7 @@ impl Collar {
 }
 
 impl Problem {
-    pub fn new(domain: &Domain, setup: &Setup) -> Result<Self> {
+    pub fn new(domain: &Domain, setup: &Setup, monitor: &dyn Monitor) -> Result<Self> {
         let Setup { conditions, control, .. } = *setup;
         ensure!(
             (1e-15..1.0).contains(&control.tol),
@@ -76,7 +77,7 @@ impl Problem {
         let open: Vec<usize> =
             open.map(|(name, _)| domain.boundary(name)).collect::<Result<_>>()?;
         let needs_collar = !open.is_empty() && matches!(setup.scheme, Scheme::Dg { .. });
-        let collar = needs_collar.then(|| Collar::new(&own, setup, &open)).transpose()?;
+        let collar = needs_collar.then(|| Collar::new(&own, setup, &open, monitor)).transpose()?;
         Ok(Self {
             domain: domain.clone(),
             own,
@@ -84,6 +85,7 @@ impl Problem {
             collar,
             conditions,
             control,
+            reach: setup.reach,
             timings: Timings::default(),
         })
     }
@@ -94,6 +96,12 @@ impl Problem {
             && self.conditions == other.conditions
             && self.own.laws == other.own.laws
             && self.open == other.open
+            && self.reach == other.reach
+    }
+
+    /// The user's faces that are open space.
+    pub fn open_faces(&self) -> impl Iterator<Item = &Face> {
+        self.own.grid.faces.iter().filter(|face| self.open.contains(&face.boundary))
     }
 
     /// All cells that are solved, the collar's too.

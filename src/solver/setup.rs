@@ -64,7 +64,17 @@ pub struct Control {
     pub check_mesh: bool,
 }
 
+/// A solve has stalled if, at the pace of its last cycles, it would need this many times the
+/// iterations that it is allowed. GMRES can quicken, but not by so much.
+const HOPELESS: f64 = 4.0;
+
 impl Control {
+    /// Whether a residual that went from one value to the other in so many iterations has stalled.
+    pub fn is_hopeless(&self, [before, after]: [f64; 2], iterations: usize) -> bool {
+        let pace = (before / after).ln() / iterations as f64;
+        HOPELESS * self.max_iterations as f64 * pace < (after / self.tol).ln()
+    }
+
     pub fn new(method: Method) -> Self {
         let max_iterations = if method == Method::Gsis { 500 } else { 5000 };
         Self {
@@ -78,12 +88,34 @@ impl Control {
     }
 }
 
+/// How much of the gas beyond `open_space()` is solved, in space.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Reach {
+    /// All that may act on the device.
+    Full,
+    /// Round a large device, only the nearest, unless it proves to bear more than this share of the force.
+    Short(f64),
+}
+
+impl Reach {
+    /// A short collar errs by up to a tenth of the power that enters it.
+    pub fn within(error: f64) -> Self {
+        Self::Short(10.0 * error)
+    }
+
+    /// In the plane, and round few prisms, trying a short collar costs more than it can save.
+    pub fn round(self, mesh: &Domain) -> Self {
+        if mesh.layered().is_some() && mesh.cell_count() > 1000 { self } else { Self::Full }
+    }
+}
+
 #[derive(Clone)]
 pub struct Setup {
     pub conditions: Conditions,
     pub boundaries: BTreeMap<String, Boundary>,
     pub scheme: Scheme,
     pub control: Control,
+    pub reach: Reach,
 }
 
 impl Setup {
@@ -94,6 +126,7 @@ impl Setup {
             boundaries: BTreeMap::new(),
             scheme,
             control: Control::new(Method::Gsis),
+            reach: Reach::within(1e-3),
         }
     }
 
@@ -116,6 +149,20 @@ impl Setup {
             bail!("`{name}` is not a wall in the setup, so it cannot move");
         }
         Ok(setup)
+    }
+
+    /// The same for each of several motions that share one solver. Only the first would test a short
+    /// collar, so they take the full one.
+    pub fn for_modes(
+        &self,
+        mesh: &Domain,
+        modes: &[BTreeMap<String, Motion>],
+    ) -> Result<Vec<Self>> {
+        let reach = if modes.len() > 1 { Reach::Full } else { self.reach };
+        modes
+            .iter()
+            .map(|mode| Ok(Self { reach, ..self.with_motions(mesh, mode.clone())? }))
+            .collect()
     }
 
     /// Asks for nearly all the accuracy that rounding allows, which falls with the collisions.

@@ -50,6 +50,11 @@ pub trait Solution: Any + Send + Sync {
     fn error_indicators(&self, adjoint: &dyn Solution, monitor: &dyn Monitor)
     -> Result<Indicators>;
 
+    /// A bound on the power that leaves the mesh through `open_space()`, in space.
+    fn power_outside(&self) -> f64 {
+        0.0
+    }
+
     /// Frees the factors; they are rebuilt if needed again.
     fn release_factors(&self);
 }

@@ -2,7 +2,7 @@
 
 use crate::Folder;
 
-studies!(open_gas, resonators);
+studies!(close_rooms, open_gas, resonators);
 
 #[test]
 fn the_script_with_these_names_still_runs() {

@@ -2,7 +2,7 @@
 
 use crate::Folder;
 
-studies!(space, stopping);
+studies!(continuous, space, stopping);
 
 const BOX: &str = r#"let mesh = triangulate(rect(#{ x: [0, 1], y: [0, 1] }).extrude([0, 1]).named("box").name_side("lid", |x, y, z| z == 1), #{ size: 2 });
 let lid = |options| #{ lid: wall(options), box: wall() };
@@ -32,4 +32,28 @@ fn every_simd_path_and_thread_count_agrees() {
     let portable =
         folder.tool(crate::BINARY, &["eval", &code]).env("KGSCRIPT_SIMD", "portable").output();
     crate::assert_same_numbers(&crate::Run::from(portable.unwrap()).ok(), &expected, 1e-8);
+}
+
+#[test]
+fn plates_in_a_near_vacuum_meet_test_molecules() {
+    Folder::new().script("tests/reference/thin_gas.rhai", &[]).ok();
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_solid_that_is_too_large_is_refused_with_what_would_fit() {
+    let limited = |holes: usize, accuracy: f64| {
+        let code = format!(
+            "import \"std/perforated\" as perforated;
+            let quarter = perforated::quarter(#{{ holes: [{holes}, {holes}], pitch: 10, hole: 5, thickness: 6, gap: 2 }});
+            solve(quarter.solid, #{{ delta: 10, strouhal: 1e-3, accuracy: {accuracy}, boundaries: quarter.boundaries }})"
+        );
+        let line = "ulimit -d 900000; exec \"$0\" eval \"$1\" --threads 1";
+        let output = Folder::new().tool("sh", &["-c", line, crate::BINARY, &code]).output();
+        crate::Run::from(output.unwrap())
+    };
+    limited(8, 0.003).fails(1, "along the outlines of `plate` (100 %); `accuracy: 0.0");
+    let run = limited(40, 0.02);
+    assert!(!run.err.contains("symmetry()"), "it has mirror planes already: {run:?}");
+    run.fails(1, "no `accuracy` would fit");
 }

@@ -73,17 +73,32 @@ fn fits(bytes: f64, free: f64, job: &str, way_out: &str) -> Result<()> {
     )))
 }
 
+/// The freed bytes that the allocator may keep.
+const KEPT: i32 = 256 << 20;
+
 /// Solves free and allocate the same large blocks again and again. By default glibc returns them to
 /// the system each time, and the page faults cost a sixth of a small solve.
 pub fn keep_freed_pages() {
     #[cfg(all(target_os = "linux", target_env = "gnu"))]
     for (setting, bytes) in [
         (libc::M_MMAP_THRESHOLD, 32 << 20),
-        (libc::M_TRIM_THRESHOLD, 256 << 20),
+        (libc::M_TRIM_THRESHOLD, KEPT),
         (libc::M_TOP_PAD, 16 << 20),
     ] {
         // SAFETY: mallopt only sets thresholds of the allocator, and no other thread runs yet.
         unsafe { libc::mallopt(setting, bytes) };
+    }
+}
+
+/// Gives the system the gaps that freed blocks have left, before a job of so many `bytes`. Large
+/// blocks cannot use them, and a small job would only fault them in again.
+pub fn return_freed_pages(bytes: f64) {
+    if bytes > f64::from(KEPT) {
+        #[cfg(all(target_os = "linux", target_env = "gnu"))]
+        // SAFETY: malloc_trim takes the allocator's locks, and touches only free pages.
+        unsafe {
+            libc::malloc_trim(0)
+        };
     }
 }
 

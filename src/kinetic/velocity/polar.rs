@@ -13,7 +13,7 @@ use crate::mesh::{Vector, unit};
 pub const MAX_SPEEDS: usize = 64;
 pub const MAX_DIRECTIONS: usize = 1024;
 
-/// Turned nodes need this many to keep the moments up to c⁷ exact.
+/// Turned or graded nodes need this many to keep the moments up to c⁷ exact.
 const TURNED_NODES: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,13 +75,25 @@ impl PolarRule {
             directions.push((Vector::new(-n.y, n.x, 0.0), weight));
         }
         let node = |(speed, weight)| Node { speed, axial: ZERO, weight };
-        let nodes = turned(Maxwellian::Speed, speeds, turn).into_iter().map(node).collect();
+        let nodes = turned(Maxwellian::Speed, &Maxwellian::Speed.gauss(speeds), turn)
+            .into_iter()
+            .map(node)
+            .collect();
         Self { nodes, directions, choice }
     }
 
     /// This planar rule, times `axial` nodes for each sign of c_z.
     pub fn in_space(&self, axial: usize) -> Self {
-        let heights = turned(Maxwellian::Axial, axial, self.turn());
+        self.over_gaps(axial, None)
+    }
+
+    /// The same, with nodes that crowd toward c_z = 0 down to the slope `grazing`, if they are
+    /// enough for that. Such molecules carry the flow along a wide gap in a thin gas.
+    pub fn over_gaps(&self, axial: usize, grazing: Option<f64>) -> Self {
+        let graded =
+            grazing.filter(|_| axial >= TURNED_NODES).and_then(|least| graded(axial, least));
+        let real = graded.unwrap_or_else(|| Maxwellian::Axial.gauss(axial));
+        let heights = turned(Maxwellian::Axial, &real, self.turn());
         let product = |&node: &Node| {
             heights.iter().map(move |&(axial, weight)| Node {
                 axial,
@@ -158,18 +170,37 @@ fn gauss_quadrant(count: usize) -> Vec<(f64, f64)> {
         .collect()
 }
 
-/// Gauss nodes moved onto the ray s exp(i turn), where exp(−iSd/s) decays instead of oscillating.
-/// The weights take the smallest relative change that makes moments 0 to 7 exact.
-fn turned(measure: Maxwellian, count: usize, turn: f64) -> Vec<(Complex, Complex)> {
-    let real = measure.gauss(count);
+/// The most crowded nodes in |c_z| that can be made exact without losing half of any weight.
+fn graded(count: usize, least: f64) -> Option<Vec<(f64, f64)>> {
+    [1.0, 0.5, 0.25, 0.125].into_iter().find_map(|crowding| {
+        let rough = Maxwellian::Axial.graded(count, least, crowding);
+        let rule = rough.iter().map(|&(speed, weight)| (speed.into(), weight.into())).collect();
+        let exact = made_exact(Maxwellian::Axial, rule, &rough).into_iter().zip(&rough);
+        exact
+            .map(|((_, new), &(speed, old))| (new.re > old / 2.0).then_some((speed, new.re)))
+            .collect()
+    })
+}
+
+/// Nodes moved onto the ray s exp(i turn), where exp(−iSd/s) decays instead of oscillating.
+fn turned(measure: Maxwellian, real: &[(f64, f64)], turn: f64) -> Vec<(Complex, Complex)> {
     if turn == 0.0 {
-        return real.into_iter().map(|(speed, weight)| (speed.into(), weight.into())).collect();
+        return real.iter().map(|&(speed, weight)| (speed.into(), weight.into())).collect();
     }
     let ray = Complex::cis(turn) / (2.0 * turn).cos().sqrt();
     let moved = |&(t, weight): &(f64, f64)| {
         (ray * t, ray.powi(measure.power() + 1) * weight * ((1.0 - ray * ray) * t * t).exp())
     };
-    let mut rule: Vec<(Complex, Complex)> = real.iter().map(moved).collect();
+    made_exact(measure, real.iter().map(moved).collect(), real)
+}
+
+/// The weights take the smallest change, relative to those of `real`, that makes moments 0 to 7 exact.
+fn made_exact(
+    measure: Maxwellian,
+    mut rule: Vec<(Complex, Complex)>,
+    real: &[(f64, f64)],
+) -> Vec<(Complex, Complex)> {
+    let count = rule.len();
     let power = |speed: Complex, k: usize| speed.powi(k as i32) / measure.moment(k);
     let system =
         DMatrix::from_fn(TURNED_NODES, count, |k, j| power(rule[j].0, k) * real[j].1.sqrt());
@@ -221,5 +252,27 @@ impl PolarChoice {
         self.speeds.unwrap_or(0)
             * self.directions.unwrap_or(0)
             * self.axial.map_or(1, |axial| 2 * axial)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 1 / (c + slope) is how flights along a gap carry its flow. Its mean follows from Dawson's
+    /// integral and the exponential integral, whose leading terms are good to slope² here.
+    #[test]
+    fn graded_nodes_find_the_flow_along_a_wide_gap() {
+        const EULER: f64 = 0.577_215_664_901_532_9;
+        let (slope, root_pi) = (2e-3_f64, std::f64::consts::PI.sqrt());
+        let exact = (-2.0 * slope.ln() - EULER) / root_pi + 2.0 * slope;
+        let plane = PolarRule::new(4, 8, Spacing::Uniform, 0.0, 0.0);
+        let mean = |rule: &PolarRule, f: &dyn Fn(f64) -> f64| -> f64 {
+            rule.nodes.iter().map(|node| node.weight.re * f(node.axial.re)).sum()
+        };
+        let (plain, graded) = (plane.in_space(12), plane.over_gaps(12, Some(slope)));
+        assert!(mean(&plain, &|c| 1.0 / (c + slope)) < 0.9 * exact);
+        assert!((mean(&graded, &|c| 1.0 / (c + slope)) / exact - 1.0).abs() < 2e-3);
+        assert!((mean(&graded, &|c| c.powi(6)) - 1.875).abs() < 1e-10);
     }
 }

@@ -43,6 +43,25 @@ impl Maxwellian {
         gamma_of_half(first + k) / gamma_of_half(first)
     }
 
+    /// Gauss nodes in s + `crowding` ln(1 + s / `least`), which crowd toward zero down to `least`.
+    /// They are not exact for powers of s.
+    pub fn graded(self, count: usize, least: f64, crowding: f64) -> Vec<(f64, f64)> {
+        let map = |s: f64| s + crowding * (s / least).ln_1p();
+        let (reach, norm) =
+            (7.0 + 1.6 * (count as f64).sqrt(), 2.0 / gamma_of_half(self.power() as usize + 1));
+        let fine = gauss_legendre(150 + 5 * count).into_iter().map(|(t, weight)| {
+            let s = reach * t.powi(3);
+            (map(s), weight * 3.0 * reach * t * t * norm * s.powi(self.power()) * (-s * s).exp())
+        });
+        // The map is concave, so Newton's method rises to its inverse from zero.
+        let inverse =
+            |t: f64| (0..60).fold(0.0, |s, _| s + (t - map(s)) / (1.0 + crowding / (least + s)));
+        gauss(&fine.collect::<Vec<_>>(), count)
+            .into_iter()
+            .map(|(t, weight)| (inverse(t), weight))
+            .collect()
+    }
+
     pub fn gauss(self, count: usize) -> Vec<(f64, f64)> {
         let reach = 7.0 + 1.6 * (count as f64).sqrt();
         let norm = 2.0 * reach / gamma_of_half(self.power() as usize + 1);

@@ -12,9 +12,11 @@ pub struct Grading {
     pub longest: f64,
     /// The most that an edge of a ring may turn, within `near` and beyond it.
     pub turn: [f64; 2],
+    /// The least thickness of the layers that continue the flat cells of the mesh.
+    pub thinnest: f64,
     /// The thickness of the viscous layer on a wall that goes on.
     pub wall_layer: f64,
-    /// Cells between these distances are cut for a slow flow of a dense gas; see `crossed.rs`.
+    /// Cells between these distances are cut for a slow flow of a dense gas; see `mesher/crossed.rs`.
     pub crossed: [f64; 2],
 }
 

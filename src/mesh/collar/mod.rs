@@ -2,8 +2,6 @@
 //!
 //! A wall, a mirror plane or a periodic side that meets an open boundary goes straight on.
 
-mod crossed;
-mod fill;
 mod grading;
 mod layers;
 mod outlet;
@@ -23,7 +21,7 @@ pub use outlet::Role;
 use super::layered::{CEILING, FLOOR};
 use super::{Domain, Point, Vector};
 use crate::base::text::list;
-use crate::base::{Error, Result, invalid};
+use crate::base::{Error, Monitor, Result, invalid};
 
 /// The ways out of a domain.
 pub struct Exits<'a> {
@@ -126,8 +124,8 @@ impl<'a> Exits<'a> {
         self.outlets.iter().all(|outlet| outlet.is_convex)
     }
 
-    pub fn collar(&self, grading: &Grading) -> Result<Collared> {
-        let plan = plan::widen(self.domain.plan(), &self.outlets, grading)
+    pub fn collar(&self, grading: &Grading, monitor: &dyn Monitor) -> Result<Collared> {
+        let plan = plan::widen(self.domain.plan(), &self.outlets, grading, monitor)
             .map_err(|error| self.explain(error))?;
         Ok(match self.stack() {
             Some(stack) => {

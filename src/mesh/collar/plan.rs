@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use super::grading::Grading;
 use super::outlet::Outlet;
 use super::patch::Rim;
-use crate::base::Result;
-use crate::mesh::{Cell, Label, Mesh};
+use crate::base::{Monitor, Result};
+use crate::mesh::{Label, Mesh};
 
 pub struct Widened {
     /// The nodes and the triangles of the inner mesh come first.
@@ -19,7 +19,12 @@ pub struct Widened {
     pub edge_sources: Vec<usize>,
 }
 
-pub fn widen(inner: &Mesh, outlets: &[Outlet], grading: &Grading) -> Result<Widened> {
+pub fn widen(
+    inner: &Mesh,
+    outlets: &[Outlet],
+    grading: &Grading,
+    monitor: &dyn Monitor,
+) -> Result<Widened> {
     let (mut nodes, mut cells) = (inner.nodes().to_vec(), inner.cells().to_vec());
     let mut distances = vec![0.0; cells.len()];
     let mut triangle_sources: Vec<usize> = (0..cells.len()).collect();
@@ -27,13 +32,13 @@ pub fn widen(inner: &Mesh, outlets: &[Outlet], grading: &Grading) -> Result<Wide
     let mut sources: HashMap<_, _> = edges.iter().map(|edge| edge.nodes).zip(0..).collect();
     for outlet in outlets {
         let rim = Rim::new(inner, outlet);
-        let patch = rim.patch(inner, grading)?;
+        let patch = rim.patch(inner, grading, monitor)?;
         let shared = outlet.nodes.len() - usize::from(outlet.rays.is_none());
         let start = nodes.len();
         let node = |at: usize| if at < shared { outlet.nodes[at] } else { start + at - shared };
         nodes.extend(&patch.points[shared..]);
-        for (corners, distance) in patch.triangles {
-            let cell = Cell::Triangle(corners.map(node));
+        for (mut cell, distance) in patch.triangles {
+            cell.corners_mut().iter_mut().for_each(|corner| *corner = node(*corner));
             distances.push(distance);
             triangle_sources.push(edges[rim.nearest(cell.middle(&nodes))].cell);
             cells.push(cell);

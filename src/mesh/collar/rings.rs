@@ -3,6 +3,8 @@
 use std::f64::consts::TAU;
 
 use super::outlet::{Outlet, Ray};
+use crate::base::Result;
+use crate::mesh::mesher::cuts;
 use crate::mesh::{Point, left_of, unit};
 
 /// Arcs are drawn in steps of this angle, far finer than the edges that will stand on them.
@@ -40,28 +42,12 @@ impl Ring {
     }
 
     /// Points from end to end, about `spacing(length along the ring)` apart.
-    pub fn spread(&self, spacing: impl Fn(f64) -> f64) -> Vec<Point> {
-        spread(self.length(), spacing).into_iter().map(|length| self.at(length)).collect()
+    pub fn spread(&self, spacing: impl Fn(f64) -> f64) -> Result<Vec<Point>> {
+        Ok(cuts(self.length(), spacing)?
+            .iter()
+            .map(|share| self.at(share * self.length()))
+            .collect())
     }
-}
-
-/// Positions from 0 to `length`, both included, that share ∫ ds / spacing(s) equally.
-pub fn spread(length: f64, spacing: impl Fn(f64) -> f64) -> Vec<f64> {
-    const SAMPLES_PER_EDGE: f64 = 8.0;
-    let (mut samples, mut total) = (vec![0.0], 0.0);
-    while let Some(&last) = samples.last().filter(|&&last| last < length) {
-        let step = spacing(last) / SAMPLES_PER_EDGE;
-        total += ((length - last) / step).min(1.0);
-        samples.push(last + step);
-    }
-    // Edges may be a little too long, where that saves one.
-    let count = (total / SAMPLES_PER_EDGE - 0.25).ceil().max(1.0);
-    let position = |k: usize| {
-        let sample = total * k as f64 / count;
-        let below = sample as usize;
-        samples[below] + sample.fract() * (samples[below + 1] - samples[below])
-    };
-    (0..count as usize).map(position).chain([length]).collect()
 }
 
 /// The convex hull of an outlet, from which its rings keep their distance.

@@ -13,6 +13,7 @@ const GRADING: Grading = Grading {
     growth: [0.5, 1.0],
     longest: 2e3,
     turn: [0.4, 0.6],
+    thinnest: 0.0,
     wall_layer: 0.01,
     crossed: [0.0, 4.0],
 };
@@ -33,7 +34,7 @@ fn fan(rim: &[Point], is_closed: bool) -> Mesh {
 }
 
 fn collar(domain: &Domain, roles: &[Role]) -> Result<Collared> {
-    Exits::find(domain, roles)?.collar(&GRADING)
+    Exits::find(domain, roles)?.collar(&GRADING, &crate::base::WarningsOnly)
 }
 
 proptest! {

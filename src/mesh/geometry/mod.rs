@@ -13,7 +13,7 @@ mod side;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 pub use boolean::{Operation, SNAP, cut_by, meetings};
-pub use boxes::BoxTree;
+pub use boxes::{BoxTree, separation, widened};
 pub use index::SideIndex;
 use nalgebra::Matrix2;
 pub use side::{Arc, Side};

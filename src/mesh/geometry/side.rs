@@ -25,6 +25,10 @@ pub struct Side {
 }
 
 impl Side {
+    pub fn straight([start, end]: [Point; 2], name: &str) -> Self {
+        Self { start, end, arc: None, name: name.into() }
+    }
+
     pub fn point(&self, t: f64) -> Point {
         match self.arc {
             Some(arc) if 0.0 < t && t < 1.0 => arc.ellipse.point(arc.from + t * arc.sweep),

@@ -1,15 +1,13 @@
 //! Frontal Delaunay refinement (Rebay's point placement) inside a fixed outline, then smoothing.
 
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashSet, VecDeque};
 
 use spade::handles::{FixedVertexHandle, VertexHandle};
 use spade::{ConstrainedDelaunayTriangulation, Point2, Triangulation};
 
-use super::Outline;
-use super::size_field::SizeField;
 use crate::base::{Monitor, Result, bail, ensure, invalid};
 use crate::mesh::quality::roundness;
-use crate::mesh::{Cell, Contact, Mesh, Point, check_growth, first_crossing, left_of, place};
+use crate::mesh::{Cell, Contact, Point, check_growth, first_crossing, left_of, place};
 
 pub type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
 
@@ -17,19 +15,19 @@ pub type Delaunay = ConstrainedDelaunayTriangulation<Point2<f64>>;
 const RADIUS: f64 = 0.76;
 const SMOOTHING_PASSES: usize = 3;
 
-pub fn fill(outline: &Outline, field: &SizeField, monitor: &dyn Monitor) -> Result<Mesh> {
-    let mut delaunay = constrained(&outline.nodes, &outline.edges)?;
+/// The triangles among these points alone, on the left of the closed `outline`.
+pub fn triangles(
+    points: &[Point],
+    outline: &[[usize; 2]],
+    monitor: &dyn Monitor,
+) -> Result<Vec<Cell>> {
     let front = Front {
-        start: &outline.edges,
-        outline: outline.edges.iter().copied().collect(),
-        size: &|point| field.at(point),
-        is_settled: &|_| false,
+        start: outline,
+        outline: outline.iter().copied().collect(),
+        size: &|_| f64::INFINITY,
+        is_settled: &|_| true,
     };
-    let (nodes, cells) = front.fill(&mut delaunay, monitor)?;
-    let labels: HashMap<_, _> = outline.edges.iter().zip(&outline.labels).collect();
-    Mesh::new(nodes, cells, &outline.names, |edge| {
-        labels.get(&edge).map(|&&label| label).unwrap_or_default()
-    })
+    front.advance(&mut constrained(points, outline)?, monitor)
 }
 
 /// The Delaunay triangulation that has these edges. Its vertices keep the order of `nodes`.
@@ -101,7 +99,7 @@ impl Front<'_> {
             }
             let corners = [edge.from(), edge.to(), apex].map(position);
             if !(self.is_settled)([a, b, c])
-                && let Some(point) = next_node(delaunay, corners, self.size)
+                && let Some(point) = next_node(delaunay, (handle(a), corners), self.size)
             {
                 monitor.check()?;
                 c = insert(delaunay, point, a)?;
@@ -132,7 +130,7 @@ fn sorted(mut corners: [usize; 3]) -> [usize; 3] {
 /// between the edge and the circumcentre, where no other node can be near.
 fn next_node(
     delaunay: &Delaunay,
-    [a, b, c]: [Point; 3],
+    (near, [a, b, c]): (FixedVertexHandle, [Point; 3]),
     size: &dyn Fn(Point) -> f64,
 ) -> Option<Point> {
     let (middle, half) = ((a + b) / 2.0, (b - a).norm() / 2.0);
@@ -149,6 +147,8 @@ fn next_node(
     let [from, to] =
         [(c - middle) * 0.01, inward * (1.35 * height)].map(|step| vertex(middle + step));
     let spaced = height.hypot(half) > 0.4 * size;
+    // The test of that path searches from wherever the last search ended, which may be far away.
+    delaunay.locate_with_hint(from, near);
     (spaced && !delaunay.intersects_constraint(from, to)).then(|| middle + inward * height)
 }
 

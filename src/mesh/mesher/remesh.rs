@@ -1,10 +1,12 @@
 //! A fresh interior for the boundary of an existing mesh.
 
-use super::size_field::{SizeField, Source};
-use super::{Outline, chords, fill, gap};
+use super::line::Line;
+use super::nearness::gap;
+use super::size_field::Source;
+use super::sketch::Sketch;
 use crate::base::{Monitor, Result};
-use crate::mesh::geometry::{Region, Side};
-use crate::mesh::{Label, Mesh, Point};
+use crate::mesh::geometry::{Side, SideIndex};
+use crate::mesh::{BoundaryEdge, Mesh, Point};
 
 const GROWTH: f64 = 0.3;
 
@@ -24,36 +26,32 @@ pub fn remesh(
     monitor: &dyn Monitor,
 ) -> Result<(Mesh, Vec<Origin>)> {
     let (edges, original) = (mesh.boundary_edges(), mesh.undeformed().triangulated());
-    let side =
-        |[a, b]: [usize; 2]| Side { start: nodes[a], end: nodes[b], arc: None, name: "".into() };
-    let polygon = Region { loops: vec![edges.iter().map(|edge| side(edge.nodes)).collect()] };
-    let chords = chords(&polygon);
-
-    let names = mesh.boundary_names().to_vec();
-    let mut outline = Outline { nodes: vec![], edges: vec![], labels: vec![], names };
-    let mut index = vec![0; nodes.len()];
-    let mut origins: Vec<Origin> = (0..edges.len()).map(|edge| (edge, 0.0)).collect();
-    edges.iter().enumerate().for_each(|(k, edge)| index[edge.nodes[0]] = k);
-    for (k, (edge, side)) in original.boundary_edges().iter().zip(polygon.sides()).enumerate() {
+    let side = |edge: &BoundaryEdge| {
+        Side::straight(
+            edge.nodes.map(|node| nodes[node]),
+            &mesh.boundary_names()[edge.label.boundary],
+        )
+    };
+    let sides: Vec<Side> = edges.iter().map(side).collect();
+    let (near, mut lines, mut starts) = (SideIndex::of(&sides), vec![], vec![]);
+    for (k, (edge, side)) in original.boundary_edges().iter().zip(&sides).enumerate() {
         monitor.check()?;
         let mut count = pieces;
         if reshaped.contains(&edge.label.boundary) {
             let height = 2.0 * original.cell_area(edge.cell) / original.normal(edge.nodes).norm();
-            let size = (2.0 * height).min(gap(side, 0.5, &chords) / 2.0);
+            let size = gap(side, 0.5, &near, 4.0 * height) / 2.0;
             count *= (side.length() / size - 0.2).ceil().clamp(1.0, 16.0) as usize;
         }
-        let inner = origins.len()..origins.len() + count - 1;
-        origins.extend((1..count).map(|piece| (k, piece as f64 / count as f64)));
-        let run: Vec<_> = [k].into_iter().chain(inner).chain([index[edge.nodes[1]]]).collect();
-        outline.edges.extend(run.windows(2).map(|pair| [pair[0], pair[1]]));
-        outline.labels.resize(outline.edges.len(), Label::straight(edge.label.boundary));
+        let at = |piece: usize| piece as f64 / count as f64;
+        for [from, to] in (0..count).map(|piece| [at(piece), at(piece + 1)]) {
+            lines.push(Line::whole(side.part((from, side.point(from)), (to, side.point(to)))));
+            starts.push((k, from));
+        }
     }
-    outline.nodes = origins.iter().map(|&(edge, t)| polygon.loops[0][edge].point(t)).collect();
-
-    let source = |edge: &[usize; 2]| {
-        let [start, end] = edge.map(|node| outline.nodes[node]);
-        Source { point: (start + end) / 2.0, size: (end - start).norm() }
-    };
-    let field = SizeField::new(outline.edges.iter().map(source).collect(), GROWTH, f64::INFINITY);
-    Ok((fill::fill(&outline, &field, monitor)?.with_periodic(mesh.periodic()), origins))
+    let source = |line: &Line| Source { point: line.side.point(0.5), size: line.side.length() };
+    let (sources, names) = (lines.iter().map(source).collect(), mesh.boundary_names());
+    let (fresh, runs) = Sketch { sources, names, ..Sketch::new(lines, GROWTH) }.mesh(monitor)?;
+    let mut origins = vec![(0, 0.0); runs.iter().map(|run| run[0][0] + 1).max().unwrap_or(0)];
+    runs.iter().zip(starts).for_each(|(run, start)| origins[run[0][0]] = start);
+    Ok((fresh.with_periodic(mesh.periodic()), origins))
 }

@@ -2,22 +2,22 @@
 
 use std::collections::HashMap;
 
-use super::graded::{Line, Run, Sketch, starting_size};
+use super::line::{Line, Run};
+use super::remesh::Origin;
+use super::size_field::Source;
+use super::sketch::Sketch;
 use super::zones::{with_cores, zones};
-use super::{Origin, Sizes};
 use crate::base::{Monitor, Result, invalid};
 use crate::mesh::contours::{Bank, Contours};
 use crate::mesh::geometry::Side;
 use crate::mesh::layered::{FLOOR, Prism};
-use crate::mesh::{Cell, Layered, Mesh, Point, bounds};
+use crate::mesh::{Cell, Layered, Mesh, Point};
 
 /// A triangle lower than this share of the edge that it stands on is part of a layer of flat cells.
 const FLAT: f64 = 0.5;
 
-/// A mesh does not know how fast its cells grew. These rates are tried in turn, until the fresh plan
-/// has about as many triangles as the first.
-const GROWTHS: [f64; 5] = [0.9, 0.7, 0.5, 0.35, 0.2];
-const AS_MANY: f64 = 0.9;
+/// For a mesh from a file that did not keep its recipe: the default of `triangulate`.
+const GROWTH: f64 = 0.9;
 
 /// Contours that are meshed as one line: each with the node at which the line enters it.
 type Stretch = Vec<(usize, usize)>;
@@ -42,26 +42,10 @@ pub fn restack(
     let former = Former { mesh, contours, nodes };
     let stretches = former.stretches(reshaped);
     let lines: Vec<Line> = stretches.iter().map(|edges| former.line(edges, pieces)).collect();
-    let periodic = mesh.periodic_sides();
-    let with = |growth: f64| {
-        let sizing = Sizes {
-            wall: None,
-            named: Default::default(),
-            max: f64::INFINITY,
-            growth,
-            corner: 1.0,
-            gap_cells: 0.0,
-            periodic: periodic.clone(),
-        };
-        let (corners, movers) = (former.sizes(growth), bounds(nodes.iter().copied()));
-        Sketch { lines: lines.clone(), corners, movers, growth, sizing: &sizing }.mesh(monitor)
-    };
-    let (mut plan, mut runs) = with(GROWTHS[0])?;
-    for &growth in &GROWTHS[1..] {
-        if (plan.cells().len() as f64) < AS_MANY * mesh.plan().cells().len() as f64 {
-            (plan, runs) = with(growth)?;
-        }
-    }
+    let (periodic, growth) =
+        (&mesh.periodic_sides(), mesh.plan().recipe().growth.unwrap_or(GROWTH));
+    let sketch = Sketch { sources: former.sizes(), periodic, ..Sketch::new(lines, growth) };
+    let (plan, runs) = sketch.mesh(monitor)?;
     let plan = with_cores(&plan, &runs)?;
     Ok((former.stack(&plan, &stretches, &runs)?, former.origins(&plan, &stretches, &runs)))
 }
@@ -115,7 +99,7 @@ impl Former<'_> {
         let name = outer
             .map_or(" ", |at| &plan.boundary_names()[plan.boundary_edges()[at].label.boundary]);
         let (start, end) = (self.nodes[first.1], self.nodes[edges[last.0].beyond(last.1)]);
-        let side = Side { start, end, arc: None, name: name.into() };
+        let side = Side::straight([start, end], name);
         let now = if stretch.len() == 1 { side.length() } else { length(&longest) };
         Line {
             left: left.unwrap_or(f64::INFINITY),
@@ -127,12 +111,12 @@ impl Former<'_> {
 
     /// Each triangle asks for its former size where it is now. That is its middle side, which in a
     /// flat cell runs along the wall.
-    fn sizes(&self, growth: f64) -> Vec<(Point, f64)> {
+    fn sizes(&self) -> Vec<Source> {
         let plan = self.mesh.plan();
         let size = |cell: &Cell| {
             let mut sides = [0, 1, 2].map(|side| plan.normal(cell.side(side)).norm());
             sides.sort_by(f64::total_cmp);
-            (cell.middle(self.nodes), sides[1] / starting_size(1.0, growth))
+            Source { point: cell.middle(self.nodes), size: sides[1] }
         };
         plan.cells().iter().map(size).collect()
     }

@@ -1,4 +1,11 @@
-use crate::mesh::{Point, bounds};
+//! The size that cells may have at each place.
+
+use super::cuts::starting_size;
+use crate::mesh::geometry::{BoxTree, separation};
+use crate::mesh::{Point, Vector};
+
+/// No gap or curve makes edges shorter than this fraction of the region.
+pub const FINEST: f64 = 1e-5;
 
 #[derive(Clone, Copy)]
 pub struct Source {
@@ -6,54 +13,31 @@ pub struct Source {
     pub size: f64,
 }
 
-/// h(x) = min(max, minᵢ hᵢ + growth |x − xᵢ|), searched in a tree of boxes.
+impl Source {
+    /// The cell that starts at the point has this size.
+    pub fn first(point: Point, size: f64, growth: f64) -> Self {
+        Self { point, size: starting_size(size, growth) }
+    }
+}
+
+/// h(x) = min(max, minᵢ hᵢ + growth |x − xᵢ|)
 pub struct SizeField {
-    root: Cluster,
+    /// Each source stands at the height hᵢ / growth.
+    cones: BoxTree<3>,
     growth: f64,
     max: f64,
 }
 
-struct Cluster {
-    bounds: [Point; 2],
-    smallest: f64,
-    halves: Option<Box<[Cluster; 2]>>,
-}
-
-impl Cluster {
-    fn new(sources: &mut [Source]) -> Self {
-        let bounds = bounds(sources.iter().map(|source| source.point));
-        let smallest = sources.iter().map(|source| source.size).fold(f64::INFINITY, f64::min);
-        let halves = (sources.len() > 1).then(|| {
-            let (axis, middle) = ((bounds[1] - bounds[0]).imax(), sources.len() / 2);
-            sources.select_nth_unstable_by(middle, |a, b| a.point[axis].total_cmp(&b.point[axis]));
-            let (low, high) = sources.split_at_mut(middle);
-            Box::new([Self::new(low), Self::new(high)])
-        });
-        Self { bounds, smallest, halves }
-    }
-}
-
 impl SizeField {
-    pub fn new(mut sources: Vec<Source>, growth: f64, max: f64) -> Self {
-        Self { root: Cluster::new(&mut sources), growth, max }
+    pub fn new(sources: &[Source], growth: f64, max: f64) -> Self {
+        let apex = |source: &Source| [source.point.push(source.size.min(max) / growth); 2];
+        Self { cones: BoxTree::new(sources.iter().map(apex)), growth, max }
     }
 
     pub fn at(&self, point: Point) -> f64 {
-        self.search(&self.root, self.lower_bound(&self.root, point), point, self.max)
-    }
-
-    fn lower_bound(&self, cluster: &Cluster, point: Point) -> f64 {
-        let nearest = point.sup(&cluster.bounds[0]).inf(&cluster.bounds[1]);
-        cluster.smallest + self.growth * (nearest - point).norm()
-    }
-
-    fn search(&self, cluster: &Cluster, bound: f64, point: Point, best: f64) -> f64 {
-        if bound >= best {
-            return best;
-        }
-        let Some(halves) = &cluster.halves else { return bound };
-        let bounds = [0, 1].map(|half| self.lower_bound(&halves[half], point));
-        let order = if bounds[0] <= bounds[1] { [0, 1] } else { [1, 0] };
-        order.iter().fold(best, |best, &half| self.search(&halves[half], bounds[half], point, best))
+        let size = |[low, high]: &[Vector; 2]| {
+            self.growth * (low.z + separation(&[low.xy(), high.xy()], &[point; 2]))
+        };
+        self.cones.least(self.max, size, |_, size| size)
     }
 }

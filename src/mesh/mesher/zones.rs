@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use super::graded::{Run, crossed};
+use super::crossed::crossed;
+use super::line::Run;
 use crate::base::Result;
 use crate::mesh::Mesh;
 use crate::mesh::weld::groups;

@@ -6,7 +6,7 @@ use std::f64::consts::PI;
 use super::{Name, Solid};
 use crate::base::text::unknown;
 use crate::base::{Result, ensure};
-use crate::mesh::geometry::Side;
+use crate::mesh::geometry::{BoxTree, Side, loop_bounds};
 use crate::mesh::weld::Joints;
 use crate::mesh::{Point, Vector};
 
@@ -133,12 +133,14 @@ impl Border {
         };
         let (mut faces, inner): (Vec<Self>, Vec<Self>) = parts.into_values().partition(is_outer);
         faces.sort_by(|a, b| a.area().total_cmp(&b.area()));
-        for part in inner {
-            let point = part.sides[0].start;
-            let surrounds = |face: &&mut Self| {
-                face.sides.iter().map(|side| side.angle_from(point)).sum::<f64>() > PI
-            };
-            if let Some(face) = faces.iter_mut().find(surrounds) {
+        let boxes = BoxTree::new(faces.iter().map(|face| loop_bounds(&face.sides)));
+        let owner = |part: &Self| {
+            let winding = |side: &Side| side.angle_from(part.sides[0].start);
+            let mut near = boxes.meeting([part.sides[0].start; 2]).into_iter();
+            near.find(|&face| faces[face].sides.iter().map(winding).sum::<f64>() > PI)
+        };
+        for (owner, part) in inner.iter().map(owner).collect::<Vec<_>>().into_iter().zip(inner) {
+            if let Some(face) = owner.map(|owner| &mut faces[owner]) {
                 face.sides.extend(part.sides);
                 face.slots.extend(part.slots);
             }

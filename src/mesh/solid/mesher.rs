@@ -9,19 +9,23 @@ use std::f64::consts::FRAC_PI_2;
 
 use super::{Column, Name, Seam, Solid};
 use crate::base::{Monitor, Result, ensure};
-use crate::mesh::geometry::Side;
+use crate::mesh::geometry::{Side, SideIndex};
 use crate::mesh::layered::{CEILING, FLOOR, Prism};
-use crate::mesh::mesher::FINEST;
-use crate::mesh::mesher::graded::{
-    Line, Run, Sizing, Sketch, Survey, clearance, cuts, starting_size,
-};
 use crate::mesh::mesher::zones::{with_cores, zones};
+use crate::mesh::mesher::{
+    FINEST, Line, Run, Sizing, Sketch, Source, Survey, clearance, cuts, distance_from_box,
+    starting_size,
+};
 use crate::mesh::weld::Joints;
 use crate::mesh::{Layered, Mesh, Point, bounds, check_cell_count};
 
 /// An upright edge that is short for its body bears less of the force, and its cells may be up to
 /// this many times as large.
 const SHORT_EDGE: f64 = 3.0;
+
+/// Edges along an upright wall are shorter than in the plane, since gas also flows up and down past
+/// it. With one edge to each side of a hole, the damping of a perforated plate is 2.5 % too high.
+const ALONG_WALLS: f64 = 0.6;
 
 /// What the faces and edges of a solid ask of the mesh.
 struct Needs<'a> {
@@ -55,7 +59,16 @@ impl Solid {
         let [low, high] = self.plan_bounds();
         let capped = (high - low).product() / sizing.largest(self.extent()).powi(2);
         check_cell_count(capped.min(self.volume() / sizing.largest(self.extent()).powi(3)))?;
-        let sketch = Sketch { lines: needs.lines, corners: needs.corners, movers, growth, sizing };
+        let sketch = Sketch {
+            sources: needs
+                .corners
+                .iter()
+                .map(|&(at, size)| Source::first(at, size, growth))
+                .collect(),
+            largest: &|point| sizing.largest(distance_from_box(movers, point)),
+            periodic: sizing.periodic(),
+            ..Sketch::new(needs.lines, growth)
+        };
         let (plan, runs) = sketch.mesh(monitor)?;
         let plan = if sizing.needs_cores() { with_cores(&plan, &runs)? } else { plan };
         self.stack(&plan, &runs, heights)
@@ -161,7 +174,7 @@ impl<'a> Needs<'a> {
                 self.thin(seam, bank, line.left);
                 let known = &mut self.lines[seam];
                 (known.longest, known.turn) =
-                    (known.longest.min(line.longest), known.turn.min(line.turn));
+                    (known.longest.min(ALONG_WALLS * line.longest), known.turn.min(line.turn));
                 let upward = self.sizing.along(&line.side.name, height.max(2.0 * room));
                 self.thickest[section] = self.thickest[section].min(upward);
                 self.rooms.insert((seam, section), room);
@@ -203,6 +216,7 @@ impl<'a> Needs<'a> {
 
     fn add_level_edges(&mut self, monitor: &dyn Monitor) -> Result<()> {
         let joints = Joints::of(self.solid.seams.iter().map(|seam| &seam.side));
+        let near = SideIndex::of(self.solid.seams.iter().map(|seam| &seam.side));
         for (index, seam) in self.solid.seams.iter().enumerate() {
             monitor.check()?;
             for height in seam.heights() {
@@ -223,7 +237,7 @@ impl<'a> Needs<'a> {
                     if let Some(wall) = seam.wall_at(middle) {
                         names.push(&wall.name);
                         let body = self
-                            .width_behind(index, middle, &joints)
+                            .width_behind(index, middle, &joints, &near)
                             .max(wall.heights[1] - wall.heights[0]);
                         room = room.min(self.rooms[&(index, section)]).min(body);
                     }
@@ -238,18 +252,17 @@ impl<'a> Needs<'a> {
     }
 
     /// The width of the body behind a seam's wall; twice as much if it goes on in a mirror.
-    fn width_behind(&self, index: usize, height: f64, joints: &Joints) -> f64 {
+    fn width_behind(&self, index: usize, height: f64, joints: &Joints, near: &SideIndex) -> f64 {
         let seams = &self.solid.seams;
         let side = &seams[index].side;
         let side =
             if seams[index].columns[0].span_at(height).is_some() { &side.reversed() } else { side };
-        let others = || {
-            (0..seams.len()).filter(|&other| !joints.join(index, other)).map(|other| &seams[other])
+        let factor = |other: usize| match &seams[other] {
+            _ if joints.join(index, other) => None,
+            seam if seam.wall_at(height).is_some() => Some(1.0),
+            seam => seam.columns[1].is_empty().then_some(2.0),
         };
-        let walls = others().filter(|seam| seam.wall_at(height).is_some());
-        let width = clearance(side, walls.map(|seam| &seam.side), f64::INFINITY);
-        let outline = others().filter(|seam| seam.columns[1].is_empty());
-        2.0 * clearance(side, outline.map(|seam| &seam.side), width / 2.0)
+        clearance(side, near, factor, f64::INFINITY)
     }
 
     fn graded_heights(&self, growth: f64) -> Result<Vec<f64>> {

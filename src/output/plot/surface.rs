@@ -4,12 +4,11 @@ use nalgebra::{Matrix2, Matrix3};
 
 use super::section::{box_of, corners, gas_box};
 use crate::base::{Result, ensure};
+use crate::mesh::geometry::{BoxTree, widened};
 use crate::mesh::grid::{Face, Grid, Local};
 use crate::mesh::layered::{CEILING, FLOOR};
 use crate::mesh::{Domain, Locator, Point, Vector, bounds};
 
-/// The picture is searched in this many buckets each way.
-const BUCKETS: usize = 96;
 /// Places on a face may be this far outside it, so that no ray slips between two faces.
 const OVERLAP: f64 = 1e-9;
 
@@ -104,7 +103,8 @@ pub struct Surface {
     pub facets: Vec<Facet>,
     /// Of the box in the picture.
     pub outline: [Point; 2],
-    buckets: Vec<Vec<usize>>,
+    /// The boxes in the picture of the facets that cover any of it, and which those are.
+    covering: (BoxTree<2>, Vec<usize>),
     /// The cuts through the solid behind each boundary that is shown, across each axis.
     cuts: Vec<Option<[Facet; 3]>>,
     domain: Domain,
@@ -209,33 +209,19 @@ impl Surface {
             (body.contains(&boundary) || backdrop.contains(&boundary))
                 .then(|| [0, 1, 2].map(across))
         };
-        let mut surface = Self {
+        let shown = boxes.iter().enumerate().filter_map(|(index, corners)| corners.map(|_| index));
+        let padded =
+            |&[low, high]: &[Point; 2]| widened([low, high], OVERLAP * (high - low).norm());
+        Self {
             rotation,
             clip,
             facets,
             outline,
-            buckets: vec![vec![]; BUCKETS * BUCKETS],
+            covering: (BoxTree::new(boxes.iter().flatten().map(padded)), shown.collect()),
             cuts: (0..grid.domain.boundary_names().len()).map(cut).collect(),
             domain: grid.domain.clone(),
             locator: Locator::new(grid.plan().clone()),
-        };
-        for (index, corners) in boxes.into_iter().enumerate() {
-            let Some([low, high]) = corners.map(|corners| corners.map(|at| surface.bucket(at)))
-            else {
-                continue;
-            };
-            for row in low[1]..=high[1] {
-                (low[0]..=high[0])
-                    .for_each(|column| surface.buckets[row * BUCKETS + column].push(index));
-            }
         }
-        surface
-    }
-
-    fn bucket(&self, at: Point) -> [usize; 2] {
-        let [low, high] = self.outline;
-        let share = (at - low).component_div(&(high - low));
-        share.map(|share| ((share * BUCKETS as f64) as usize).min(BUCKETS - 1)).into()
     }
 
     /// Distances below this are rounding, even on a face that is seen nearly edge on.
@@ -273,9 +259,9 @@ impl Surface {
 
     /// Every face under a place of the picture, with how near to the viewer it is there.
     pub fn under(&self, at: Point) -> impl Iterator<Item = (&Facet, Hit, f64)> {
-        let [column, row] = self.bucket(at);
-        let faces = self.buckets[row * BUCKETS + column].iter().filter_map(move |&index| {
-            let facet = &self.facets[index];
+        let (boxes, shown) = &self.covering;
+        let faces = boxes.meeting([at; 2]).into_iter().filter_map(move |index| {
+            let facet = &self.facets[shown[index]];
             let [a, b]: [f64; 2] =
                 (facet.inverse * (at - (self.rotation * facet.origin).xy())).into();
             let reach = if facet.is_triangle { a + b } else { a.max(b) };

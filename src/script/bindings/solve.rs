@@ -16,6 +16,7 @@ use crate::mesh::geometry::Region;
 use crate::mesh::grid::Dimension;
 use crate::mesh::solid::Solid;
 use crate::script::help::Entry;
+use crate::script::host::physics::Revision;
 use crate::script::native::registry::{Call, Registry};
 use crate::script::values::arguments::{FromScript, Options, array, from_number, map, mismatch};
 use crate::script::values::{FlowValue, SPACINGS, Velocities};
@@ -50,7 +51,7 @@ const SOLVE: &str = r#"solve(mesh, setup) -> flow
     - keep_unconverged = false: true turns that error into a warning
     - check_mesh = true: false leaves out the warning of a coarse mesh, for a study that estimates its own error
     - accuracy = 1e-3 for a region, 1e-2 for a solid, none for a mesh: refine cells and velocities until the estimated relative errors of the force and of the damping are below this
-    - max_cells = 60000: the most triangles or prisms that `accuracy` may use
+    - max_cells = 60 000 triangles, or as many prisms as the memory holds: the most triangles or prisms that `accuracy` may use
     > solve(annulus(#{ inner: 1, outer: 4 }), #{
     >     delta: 10,
     >     strouhal: 1,
@@ -211,7 +212,7 @@ fn solve_modes(
     };
 
     let target = options.optional("accuracy")?.unwrap_or(Accuracy::default_target(dimension));
-    let accuracy = Accuracy { target, max_cells: options.get("max_cells")? };
+    let accuracy = Accuracy { target, max_cells: options.optional("max_cells")? };
     // The last half of the iterations would only polish the mesh's own error.
     if !options.has("tol") {
         setup.control.goal = accuracy.goal();
@@ -227,8 +228,7 @@ fn solve_as_given(
     setup: &Setup,
     modes: &[Mode],
 ) -> Result<Vec<Arc<Flow>>> {
-    let moved = |mode: &Mode| setup.with_motions(&shape.mesh, mode.clone());
-    let setups: Vec<Setup> = modes.iter().map(moved).collect::<Result<_>>()?;
+    let setups = setup.for_modes(&shape.mesh, modes)?;
     let mut flows = vec![shape.solve(setups.first().unwrap_or(setup), call)?];
     for setup in setups.into_iter().skip(1) {
         flows.push(Arc::new(flows[0].with_motions(setup, call)?));
@@ -242,6 +242,9 @@ pub fn read_setup(
     dimension: Dimension,
 ) -> Result<(Setup, Option<Physical>)> {
     call.host.note_solve();
+    if dimension == Dimension::Space {
+        call.host.note_revised(Revision::ContinuousSource);
+    }
     let (physical, scheme) = (units::read_physical(options, dimension)?, read_scheme(options)?);
     let molecule =
         gases::read_molecule(call, options, physical.map(|physical| physical.gas), scheme)?;
@@ -264,7 +267,7 @@ pub fn read_setup(
     control.check_mesh = options.get("check_mesh")?;
     control.keep_unconverged = options.get("keep_unconverged")?;
     control.max_iterations = options.optional("max_iterations")?.unwrap_or(control.max_iterations);
-    Ok((Setup { conditions, boundaries, scheme, control }, physical))
+    Ok((Setup { boundaries, scheme, control, ..Setup::new(conditions) }, physical))
 }
 
 fn read_delta(options: &Options) -> Result<f64> {

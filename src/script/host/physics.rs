@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 
 /// The revision that this kgscript computes with. Checkpoints record it.
-pub const PRESENT: u32 = 2;
+pub const PRESENT: u32 = 3;
 
 /// The revision of checkpoints that record none.
 pub const FIRST: u32 = 1;
@@ -17,6 +17,8 @@ pub enum Revision {
     Polyatomic,
     /// The plate and the comb of std/devices stand in open space.
     OpenDevices,
+    /// In space, the collision source is continuous.
+    ContinuousSource,
 }
 
 impl Revision {
@@ -24,6 +26,7 @@ impl Revision {
     pub fn since(self) -> u32 {
         match self {
             Self::Polyatomic | Self::OpenDevices => 2,
+            Self::ContinuousSource => 3,
         }
     }
 
@@ -32,17 +35,25 @@ impl Revision {
         let (before, way_back) = match self {
             Self::Polyatomic => (
                 "solved air and other molecular gases as monatomic, and those differ from new ones",
-                "give the solves molecule: \"monatomic\"",
+                Some("give the solves molecule: \"monatomic\""),
             ),
             Self::OpenDevices => (
                 "closed the plate and the comb of std/devices with far_field(), and those differ \
                  from new ones in open_space()",
-                "set that boundary to far_field()",
+                Some("set that boundary to far_field()"),
+            ),
+            Self::ContinuousSource => (
+                "solved in space by another scheme, and on a coarse mesh those differ from new ones \
+                 by up to the mesh's error",
+                None,
             ),
         };
+        let way_back =
+            way_back.map(|way| format!(", or {way} to get the earlier numbers throughout"));
         format!(
             "the checkpoint `{checkpoint}` holds results of an earlier kgscript, which {before}; \
-             delete it to compute all anew, or {way_back} to get the earlier numbers throughout"
+             delete it to compute all anew{}",
+            way_back.unwrap_or_default()
         )
     }
 
@@ -51,7 +62,7 @@ impl Revision {
     pub fn suspected_in(text: &str) -> BTreeSet<Self> {
         let groups = word_groups(text);
         let has = |word: &str| groups.iter().any(|group| group.contains(word));
-        let solves = ["solve", "mode_matrix", "studies"].into_iter().any(has);
+        let solves = ["solve", "mode_matrix", "studies", "perforated"].into_iter().any(has);
         // A solve in SI units must state a frequency and a length; its gas is air unless it is named.
         let is_si = has("frequency") && has("length");
         let has_molecules = has("air")
@@ -61,6 +72,7 @@ impl Revision {
         [
             (Self::Polyatomic, is_si && has_molecules),
             (Self::OpenDevices, has("devices") && has_device),
+            (Self::ContinuousSource, has("extrude") || has("perforated")),
         ]
         .into_iter()
         .filter_map(|(revision, suspected)| (solves && suspected).then_some(revision))

@@ -11,7 +11,7 @@ use crate::base::{Complex, Monitor, Result, text};
 use crate::design::stored::Checkpoint;
 use crate::design::{Design, Goal, Shape};
 use crate::script::host::console::lock;
-use crate::script::host::{physics, recording};
+use crate::script::host::recording;
 use crate::script::values::MAX_NESTING;
 use crate::script::values::identity::first_identity;
 
@@ -125,7 +125,7 @@ impl<'a> Heir<'a> {
             host.loosest_accuracy().map(|accuracy| 2.0 * accuracy).into_iter().chain(meshing);
         let meshing = meshing.reduce(f64::max).filter(|_| !may_be_edited);
         let is_revised =
-            *physics < physics::PRESENT && !study.suspected_revisions(inputs).is_empty();
+            study.suspected_revisions(inputs).iter().any(|revision| revision.since() > *physics);
         let tolerance = match is_revised || script.is_some() && meshing.is_some() {
             true => REVISED_RESULT,
             false => meshing.unwrap_or(0.0).clamp(SAME_RESULT, REVISED_RESULT),

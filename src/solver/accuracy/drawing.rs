@@ -7,7 +7,7 @@ use crate::base::{Monitor, Result};
 use crate::kinetic::{Boundary, Conditions, Motions, Velocity};
 use crate::mesh::geometry::Region;
 use crate::mesh::grid::{Dimension, Grid};
-use crate::mesh::mesher::graded::{FlowSizing, Role, Scales, triangulate};
+use crate::mesh::mesher::{FlowSizing, Role, Scales, for_flow};
 use crate::mesh::solid::Solid;
 use crate::mesh::{Domain, find_boundary};
 use crate::solver::resolution::penetration_depth;
@@ -47,7 +47,7 @@ impl Drawing {
 
     pub(super) fn mesh(&self, sizing: &FlowSizing, monitor: &dyn Monitor) -> Result<Domain> {
         match self {
-            Self::Region(region) => triangulate(region, sizing, monitor).map(Domain::from),
+            Self::Region(region) => for_flow(region, sizing, monitor).map(Domain::from),
             Self::Solid(solid) => solid.triangulate(sizing, monitor).map(Domain::from),
         }
     }

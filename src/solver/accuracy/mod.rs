@@ -8,6 +8,7 @@ mod estimate;
 mod ladder;
 mod local;
 mod redrawing;
+mod refusal;
 mod trial;
 mod velocities;
 
@@ -22,7 +23,7 @@ pub use trial::Mode;
 use trial::{Study, Test, Trial, pinned};
 
 use super::flow::Flow;
-use super::setup::{Goal, Scheme, Setup};
+use super::setup::{Goal, Reach, Scheme, Setup};
 use crate::base::text::significant;
 use crate::base::{Error, Monitor, Result, bail, ensure};
 use crate::mesh::Domain;
@@ -30,6 +31,12 @@ use crate::mesh::grid::Dimension;
 
 /// The share of the target that the velocities may take. Their error falls faster than the mesh's.
 const VELOCITY_SHARE: f64 = 0.4;
+
+/// The share of the target that a short collar may take.
+const COLLAR_SHARE: f64 = 0.2;
+
+/// Unless `max_cells` is given.
+const MOST_TRIANGLES: usize = 60_000;
 
 /// Finer cells resolve the rays of a coarse rule, so it is tested again once they are this many
 /// times as numerous, unless its error was below the second share of the target.
@@ -56,11 +63,20 @@ pub enum Geometry {
     Drawing(Drawing),
 }
 
+impl Geometry {
+    fn dimension(&self) -> Dimension {
+        match self {
+            Self::Mesh(mesh) => Dimension::of(mesh),
+            Self::Drawing(drawing) => drawing.dimension(),
+        }
+    }
+}
+
 pub struct Accuracy {
     /// Relative to the force along the motion, and to its real part.
     pub target: f64,
-    /// In triangles or prisms.
-    pub max_cells: usize,
+    /// In triangles or prisms. Without it, only the memory limits prisms.
+    pub max_cells: Option<usize>,
 }
 
 impl Accuracy {
@@ -94,19 +110,27 @@ impl Accuracy {
             "`accuracy` must be from 1e-8 to 1, not {:e}",
             self.target
         );
+        let max_cells = self.max_cells.unwrap_or(match geometry.dimension() {
+            Dimension::Plane => MOST_TRIANGLES,
+            Dimension::Space => usize::MAX,
+        });
+        let mut setup = Setup { reach: Reach::within(COLLAR_SHARE * self.target), ..setup.clone() };
+        setup.control.tol = setup.control.tol.min(self.tol());
         let mut ladder: Box<dyn Ladder> = match (geometry, setup.scheme) {
             (Geometry::Mesh(_), Scheme::Fv { .. }) => bail!("`accuracy` needs scheme: \"dg\""),
             (_, Scheme::Fv { .. }) => {
                 bail!("the scheme \"fv\" needs a mesh; make one with triangulate(..)")
             }
-            (Geometry::Mesh(mesh), _) => Box::new(Bisection::new(mesh, self.max_cells)),
+            (Geometry::Mesh(mesh), _) => Box::new(Bisection::new(mesh, max_cells)),
             (Geometry::Drawing(drawing), Scheme::Dg { order, .. }) => {
-                let sizing = drawing.sizing(setup, modes, monitor)?;
-                Box::new(Redrawing::new(drawing, sizing, order, self.target, self.max_cells))
+                let sizing = drawing.sizing(&setup, modes, monitor)?;
+                let ladder = Redrawing::new(drawing, sizing, order, self.target, max_cells);
+                if drawing.dimension() == Dimension::Space {
+                    ladder.check_memory(self.target, &setup, monitor)?;
+                }
+                Box::new(ladder)
             }
         };
-        let mut setup = setup.clone();
-        setup.control.tol = setup.control.tol.min(self.tol());
         let study = Study { modes, test: &Flow::motions, monitor };
         let first = self.settled(&study, study.solve(&ladder.first(monitor)?, &setup)?)?;
         let (best, estimate, obstacle) = self.climb(&study, &mut *ladder, first)?;

@@ -3,23 +3,21 @@
 use super::drawing::Drawing;
 use super::estimate::Errors;
 use super::ladder::{Ladder, MARGIN, past_limit};
+use super::refusal;
 use super::trial::{Study, Trial};
-use crate::base::{Error, Monitor, Result};
+use crate::base::{Error, Monitor, Result, memory};
 use crate::mesh::Domain;
 use crate::mesh::grid::Dimension;
-use crate::mesh::mesher::graded::FlowSizing;
-use crate::solver::setup::Order;
-
-/// Below this fineness, sizes are set by the outline alone.
-const COARSEST: f64 = 0.5;
+use crate::mesh::mesher::FlowSizing;
+use crate::solver::flow::Flow;
+use crate::solver::setup::{Order, Setup};
 
 /// The ratio of one fineness to the last. A smaller step drowns in the chance differences of two
 /// meshes, and a larger one trusts the rate too far.
 const RATIOS: [f64; 2] = [1.3, 2.0];
 
-/// Quadratic cells tend to an error that falls as the fourth power of the fineness, but coarse
-/// meshes fall short of that. This power is assumed.
-const RATE: f64 = 3.0;
+/// A ratio grows by this factor until its two meshes differ enough.
+const NUDGE: f64 = 1.1;
 
 /// Once three meshes show another power, it is believed within this range. Meshes that are not
 /// nested can agree by chance, so a high one lowers no estimate.
@@ -28,9 +26,68 @@ const RATES: [f64; 2] = [2.3, 5.0];
 /// No first mesh aims below this error: those on the way there cost little, and show the rate.
 const FIRST_AIM: f64 = 1e-4;
 
-/// Two meshes alone cannot rule out a chance agreement. So their estimate is at least the error
-/// that the fineness leads one to expect, or, where two must do, this share of it.
-const LUCKIEST: f64 = 0.2;
+/// What a refusal may suggest. The first takes the coarsest meshes of a solid.
+const ROUND_ACCURACIES: [f64; 7] = [0.02, 0.015, 0.01, 0.005, 0.002, 0.001, 0.0005];
+
+/// How the ladder starts in one dimension or the other.
+struct Start {
+    /// The steps that must be taken before an estimate counts, and their ratio.
+    steps: usize,
+    ratio: f64,
+    /// Quadratic cells tend to an error that falls as the fourth power of the fineness, but coarse
+    /// meshes fall short of that. This power is assumed.
+    rate: f64,
+    /// Below this fineness, sizes are set by the outline alone.
+    coarsest: f64,
+    /// The fineness at which the error is usually 1 %.
+    unit: f64,
+    /// The power of the fineness by which the error rises below that.
+    coarse_rate: f64,
+    /// Two meshes cannot rule out a chance agreement, so their estimate is at least this share of
+    /// the usual error. In space neither can three, since counts of edges and layers rise in steps.
+    luckiest: f64,
+}
+
+/// A third mesh costs little here.
+const IN_PLANE: Start = Start {
+    steps: 2,
+    ratio: 1.5,
+    rate: 3.0,
+    coarsest: 0.5,
+    unit: 1.0,
+    coarse_rate: 4.0,
+    luckiest: 1.0,
+};
+
+/// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
+/// holes and gaps, so their error rises slowly: plates and combs are 1.4 % off at fineness 0.5.
+const IN_SPACE: Start = Start {
+    steps: 1,
+    ratio: 1.43,
+    rate: 3.5,
+    coarsest: 0.35,
+    unit: 0.75,
+    coarse_rate: 1.7,
+    luckiest: 0.7,
+};
+
+impl Start {
+    fn fineness_for(&self, error: f64) -> f64 {
+        let excess = error / FlowSizing::ERROR;
+        self.unit * excess.powf(-1.0 / if excess > 1.0 { self.coarse_rate } else { 4.0 })
+    }
+
+    fn usual_error(&self, fineness: f64) -> f64 {
+        let excess = self.unit / fineness;
+        FlowSizing::ERROR * excess.powf(if excess > 1.0 { self.coarse_rate } else { 4.0 })
+    }
+
+    /// That of the first mesh.
+    fn first_fineness(&self, target: f64) -> f64 {
+        let aim = self.fineness_for(target.max(FIRST_AIM));
+        (aim / self.ratio.powi(self.steps as i32)).max(self.coarsest)
+    }
+}
 
 /// In a simple outline, counts are rounded so far that a step may add too few cells to tell. Two
 /// meshes with the same plan, or the same layers, would share that part of their error.
@@ -48,9 +105,11 @@ pub struct Redrawing<'a> {
     max_cells: usize,
     /// Linear cells converge at half the rate.
     pace: f64,
-    /// The steps that must still be taken before an estimate counts, and their ratio.
+    start: &'static Start,
+    /// The steps that must still be taken before an estimate counts.
     owed: usize,
-    first_ratio: f64,
+    /// The ratio of each of those steps.
+    ratio: f64,
     /// Those that the last step gave at the assumed rate.
     errors: Vec<Errors>,
 }
@@ -63,16 +122,11 @@ impl<'a> Redrawing<'a> {
         target: f64,
         max_cells: usize,
     ) -> Self {
-        // In the plane a third mesh costs little. In space the least step doubles the cells, and
-        // the reference solids reach a given error at three quarters of the plane's fineness.
-        let (owed, first_ratio, share) = match drawing.dimension() {
-            Dimension::Plane => (2, 1.5, 1.0),
-            Dimension::Space => (1, RATIOS[0], 0.75),
-        };
-        let aim = share * FlowSizing::fineness_for(target.max(FIRST_AIM));
-        sizing.fineness = (aim / f64::powi(first_ratio, owed as i32)).max(COARSEST);
+        let start = if drawing.dimension() == Dimension::Plane { &IN_PLANE } else { &IN_SPACE };
+        sizing.fineness = start.first_fineness(target);
         let pace = if order == Order::Quadratic { 1.0 } else { 0.5 };
-        Self { drawing, sizing, max_cells, pace, owed, first_ratio, errors: vec![] }
+        let (owed, ratio) = (start.steps, start.ratio);
+        Self { drawing, sizing, max_cells, pace, start, owed, ratio, errors: vec![] }
     }
 
     /// At `ratio` times the present fineness.
@@ -81,18 +135,57 @@ impl<'a> Redrawing<'a> {
         self.drawing.mesh(&FlowSizing { fineness, ..self.sizing.clone() }, monitor)
     }
 
+    /// Refuses a solid whose second mesh would not fit in memory, before any solve.
+    pub fn check_memory(&self, target: f64, setup: &Setup, monitor: &dyn Monitor) -> Result<()> {
+        let need = |accuracy: f64| -> Result<_> {
+            let fineness = self.start.first_fineness(accuracy) * self.start.ratio;
+            let mesh = self.mesh(fineness / self.sizing.fineness, monitor)?;
+            Ok((Flow::bytes(&mesh, setup, monitor)?, mesh))
+        };
+        let ((bytes, Domain::Space(mesh)), free) = (need(target)?, memory::available()) else {
+            return Ok(());
+        };
+        if bytes <= free || mesh.prisms().len() > self.max_cells {
+            return Ok(());
+        }
+        // From the loosest, whose meshes are the quickest to make.
+        let mut fitting = None;
+        for accuracy in ROUND_ACCURACIES.into_iter().take_while(|&accuracy| accuracy > target) {
+            if need(accuracy)?.0 > free {
+                break;
+            }
+            fitting = Some(accuracy);
+        }
+        Err(refusal::too_large(&mesh, setup, bytes, target, fitting))
+    }
+
+    /// The first mesh. Where it is too like the `second`, a coarser first one costs less than a
+    /// finer second, which in space sets the memory.
+    fn before(&mut self, second: &Domain, monitor: &dyn Monitor) -> Result<Domain> {
+        let mut ratio = self.ratio;
+        while second.layered().is_some() && ratio < RATIOS[1] {
+            let first = self.mesh(self.ratio / ratio, monitor)?;
+            if is_finer(second, &first) {
+                self.sizing.fineness *= self.ratio / ratio;
+                self.ratio = ratio;
+                return Ok(first);
+            }
+            ratio *= NUDGE;
+        }
+        self.mesh(1.0, monitor)
+    }
+
     /// The next mesh, and the ratio of its fineness to the present one.
     fn finer(&self, coarse: &Domain, wanted: f64, monitor: &dyn Monitor) -> Result<(Domain, f64)> {
         // The change will be most of the present error, and the estimate that over ratio^rate − 1.
-        let enough = (1.0 + 0.7 / (MARGIN * wanted)).powf((self.pace * RATE).recip());
-        let mut ratio =
-            if self.owed > 0 { self.first_ratio } else { enough.clamp(RATIOS[0], RATIOS[1]) };
+        let enough = (1.0 + 0.7 / (MARGIN * wanted)).powf((self.pace * self.start.rate).recip());
+        let mut ratio = if self.owed > 0 { self.ratio } else { enough.clamp(RATIOS[0], RATIOS[1]) };
         let mut mesh = self.mesh(ratio, monitor)?;
         if mesh.cell_count() > self.max_cells && ratio > RATIOS[0] {
             (mesh, ratio) = (self.mesh(RATIOS[0], monitor)?, RATIOS[0]);
         }
         while !is_finer(&mesh, coarse) && ratio < RATIOS[1] {
-            ratio *= 1.1;
+            ratio *= NUDGE;
             mesh = self.mesh(ratio, monitor)?;
         }
         if mesh.cell_count() > self.max_cells {
@@ -107,28 +200,32 @@ impl Ladder for Redrawing<'_> {
     /// Starts lower if `max_cells` would not allow one step.
     fn first(&mut self, monitor: &dyn Monitor) -> Result<Domain> {
         loop {
-            let cells = self.mesh(self.first_ratio, monitor)?.cell_count();
+            let second = self.mesh(self.start.ratio, monitor)?;
+            let cells = second.cell_count();
             if cells <= self.max_cells {
-                return self.mesh(1.0, monitor);
-            } else if self.sizing.fineness < COARSEST {
+                return self.before(&second, monitor);
+            } else if self.sizing.fineness < self.start.coarsest {
                 return Err(Error::TooLarge(format!(
                     "even a coarse mesh of this drawing has {cells} cells, and `max_cells` is {}; \
                      raise that, or solve a part between symmetry() or periodic(..) sides",
                     self.max_cells
                 )));
             }
-            self.sizing.fineness /= self.first_ratio;
+            self.sizing.fineness /= self.start.ratio;
         }
     }
 
     fn step(&mut self, study: &Study, coarse: &Trial, wanted: f64) -> Result<(Trial, Vec<Errors>)> {
         let (mesh, ratio) = self.finer(coarse.mesh(), wanted, study.monitor)?;
         let fine = study.solve(&mesh, &coarse.setup())?;
-        let gain = |rate: f64| ratio.powf(self.pace * rate);
-        let assumed = Errors::between(&coarse.forces, &fine.forces, (gain(RATE) - 1.0).recip());
+        // Where an outline set the coarse cells, they may shrink by more than the fineness says.
+        let by_count = (mesh.cell_count() as f64 / coarse.mesh().cell_count() as f64).cbrt();
+        let gain = |rate: f64| ratio.max(by_count).powf(self.pace * rate);
+        let rate = self.start.rate;
+        let assumed = Errors::between(&coarse.forces, &fine.forces, (gain(rate) - 1.0).recip());
         let corrected = |now: f64, before: f64| {
-            let seen = (before / now).max(gain(RATES[0])).min(gain(RATE));
-            (now * (gain(RATE) - 1.0) / (seen - 1.0)).max(before / gain(RATES[1]))
+            let seen = (before / now).max(gain(RATES[0])).min(gain(rate));
+            (now * (gain(rate) - 1.0) / (seen - 1.0)).max(before / gain(RATES[1]))
         };
         let mut errors = assumed.clone();
         errors
@@ -136,8 +233,8 @@ impl Ladder for Redrawing<'_> {
             .zip(&self.errors)
             .for_each(|(now, &before)| *now = now.zip(before, corrected));
         self.sizing.fineness *= ratio;
-        if self.errors.is_empty() {
-            let least = self.sizing.expected_error() * if self.owed > 1 { 1.0 } else { LUCKIEST };
+        if self.errors.is_empty() || mesh.layered().is_some() {
+            let least = self.start.usual_error(self.sizing.fineness) * self.start.luckiest;
             for (errors, forces) in errors.iter_mut().zip(&fine.forces) {
                 *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
             }

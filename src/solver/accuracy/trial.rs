@@ -45,11 +45,11 @@ impl Study<'_> {
     }
 
     fn solve_from(&self, earlier: &[&Flow], mesh: &Domain, setup: &Setup) -> Result<Trial> {
-        let moved = |mode: &Mode| setup.with_motions(mesh, mode.clone());
-        let first = self.modes.first().map_or_else(|| Ok(setup.clone()), moved)?;
-        let mut flows = vec![Arc::new(Flow::solve(mesh, &first, earlier, self.monitor)?)];
-        for mode in self.modes.iter().skip(1) {
-            flows.push(Arc::new(flows[0].with_motions(moved(mode)?, self.monitor)?));
+        let setups = setup.for_modes(mesh, self.modes)?;
+        let first = setups.first().unwrap_or(setup);
+        let mut flows = vec![Arc::new(Flow::solve(mesh, first, earlier, self.monitor)?)];
+        for setup in setups.into_iter().skip(1) {
+            flows.push(Arc::new(flows[0].with_motions(setup, self.monitor)?));
         }
         let forces = flows.iter().map(|flow| self.measure(flow)).collect::<Result<_>>()?;
         flows.iter().for_each(|flow| flow.release_factors());

@@ -2,13 +2,17 @@
 //!
 //! The gas and the cell are tables, `Model` and `Element`, so one iteration serves them all.
 
+mod continuous;
+mod cost;
 mod element;
+mod equilibria;
 mod kernel;
 mod layout;
 mod lone_mirrors;
 mod operator;
 mod results;
 mod schedule;
+mod source;
 mod sweep;
 mod synthetic;
 #[cfg(test)]
@@ -18,10 +22,12 @@ mod transport;
 use std::any::Any;
 use std::sync::Arc;
 
+use cost::Cost;
 use layout::Layout;
 use lone_mirrors::LoneMirror;
 use operator::Operator;
 use results::State;
+use source::ContinuousSource;
 use sweep::{Laps, Swept};
 use transport::Transport;
 
@@ -32,8 +38,8 @@ use super::problem::Problem;
 use super::setup::{Control, Goal, Order};
 use super::solution::{Indicators, Resolution, Solution, same_scheme};
 use super::timings::Phase;
-use crate::base::{Complex, Monitor, Result, ensure, memory};
-use crate::kinetic::{Drive, Model, PlanVector, PolarChoice, Traction, Velocity};
+use crate::base::{Complex, Monitor, Result, ensure};
+use crate::kinetic::{Drive, Model, PlanVector, PolarChoice, PolarRule, Traction, Velocity};
 use crate::mesh::grid::{Dimension, Grid};
 
 pub struct Solved {
@@ -60,15 +66,23 @@ pub fn solve(
     let previous = previous.filter(|old| {
         old.operator.problem.resembles(&problem) && old.operator.transport.order == order
     });
-    let inherited = previous.and_then(|old| old.operator.synthetic.get());
+    let inherited = previous.and_then(|old| old.operator.preconditioner.get());
     drop_idle();
     let set_up = || -> Result<_> {
         let transport = transport(&problem, order, velocities, monitor)?;
-        Ok((Laps::new(&transport, monitor)?, transport))
+        let source = match (previous, transport.grid().dimension) {
+            (Some(old), _) => old.operator.source.clone(),
+            (None, Dimension::Plane) => None,
+            (None, Dimension::Space) => {
+                Some(Arc::new(ContinuousSource::new(&transport.medium, monitor)?))
+            }
+        };
+        Ok((Laps::new(&transport, monitor)?, transport, source))
     };
-    let (laps, transport) = problem.timings.time(Phase::Setup, set_up)?;
+    let (laps, transport, source) = problem.timings.time(Phase::Setup, set_up)?;
     let (drive, goal) = (problem.embed(drive), problem.control.goal);
-    let operator = Operator { problem, transport, laps, synthetic: Cache::holding(inherited) };
+    let operator =
+        Operator { problem, transport, laps, source, preconditioner: Cache::holding(inherited) };
     let start = previous.map(|old| {
         let (factor, transport) = (drive.fit(&old.drive).0, &old.operator.transport);
         let x: Vec<Complex> = old.x.iter().map(|value| value * factor).collect();
@@ -90,22 +104,35 @@ fn transport(
     velocities: PolarChoice,
     monitor: &dyn Monitor,
 ) -> Result<Transport> {
-    let (medium, conditions) = (problem.whole(), problem.conditions);
-    let dimension = medium.grid.dimension;
+    let medium = problem.whole();
     ensure!(
-        order == Order::Quadratic || dimension == Dimension::Plane,
+        order == Order::Quadratic || medium.grid.dimension == Dimension::Plane,
         "`order` must be 2 in space"
     );
-    let rule =
-        velocities.rule(&Grid::new(&problem.domain.undeformed()), &problem.own.laws, conditions)?;
-    // The tables of the transport are smaller than this, and a job that cannot hold it ends here.
-    let model = Model::new(dimension, conditions.molecule);
-    let layout = Layout::new(medium, &model, &rule, &LoneMirror::all(medium, &rule));
-    let (job, way_out) =
-        operator::describe(dimension, medium.grid.cells.len(), rule.choice().count());
-    let schedules = (16 * rule.lines() * medium.grid.footprints.len()) as f64;
-    memory::require(operator::ITERATES * layout.bytes() + schedules, &job, way_out)?;
-    Transport::new(medium.clone(), conditions, rule, order, monitor)
+    let rule = rule(problem, velocities)?;
+    with_cost(problem, &rule, |cost| cost.require())?;
+    Transport::new(medium.clone(), problem.conditions, rule, order, monitor)
+}
+
+fn rule(problem: &Problem, velocities: PolarChoice) -> Result<PolarRule> {
+    velocities.rule(&Grid::new(&problem.domain.undeformed()), &problem.own.laws, problem.conditions)
+}
+
+fn with_cost<T>(problem: &Problem, rule: &PolarRule, judge: impl FnOnce(Cost) -> T) -> T {
+    let medium = problem.whole();
+    let model = Model::new(medium.grid.dimension, problem.conditions.molecule);
+    let lone_mirrors = &LoneMirror::all(medium, rule);
+    judge(Cost {
+        medium,
+        rule,
+        layout: &Layout::new(medium, &model, rule, lone_mirrors),
+        lone_mirrors,
+    })
+}
+
+/// About the most memory that a solve in space takes.
+pub fn bytes(problem: &Problem, velocities: PolarChoice) -> Result<f64> {
+    Ok(with_cost(problem, &rule(problem, velocities)?, |cost| cost.expected()))
 }
 
 impl Solved {
@@ -131,6 +158,7 @@ impl Solved {
         )?;
         let traction = problem.on_own_faces(results::traction(State {
             transport,
+            continuous: operator.source.as_deref(),
             drive: &drive,
             x: &x,
             swept: &swept,
@@ -141,6 +169,7 @@ impl Solved {
     fn state(&self) -> State<'_> {
         State {
             transport: &self.operator.transport,
+            continuous: self.operator.source.as_deref(),
             drive: &self.drive,
             x: &self.x,
             swept: &self.swept,
@@ -227,7 +256,13 @@ impl Solution for Solved {
         Ok((0..problem.own.grid.cells.len()).map(|cell| whole[problem.whole_cell(cell)]).collect())
     }
 
+    fn power_outside(&self) -> f64 {
+        let problem = &self.operator.problem;
+        let faces = problem.open_faces().map(|face| (problem.whole_cell(face.cell), face));
+        results::power_through(self.state(), faces)
+    }
+
     fn release_factors(&self) {
-        self.operator.synthetic.release();
+        self.operator.preconditioner.release();
     }
 }

@@ -10,8 +10,8 @@ use super::element::{BASIS, Element};
 use super::layout::Layout;
 use super::lone_mirrors::LoneMirror;
 use super::schedule::Schedule;
-use crate::base::{Complex, Monitor, Result};
-use crate::kinetic::{Conditions, Law, Model, Node, PolarRule, Reflection};
+use crate::base::{Complex, Monitor, Result, memory};
+use crate::kinetic::{Conditions, DENSITY, Drive, Law, Model, Node, PolarRule, Reflection};
 use crate::linalg::simd::Simd;
 use crate::mesh::Vector;
 use crate::mesh::grid::{Face, Grid};
@@ -92,6 +92,17 @@ impl Transport {
         &self.medium.grid
     }
 
+    /// Fails unless each thread can hold the distribution of so many `flows` along one direction.
+    pub fn require_kept(&self, flows: usize) -> Result<()> {
+        let values = flows * self.grid().cells.len() * self.element.basis() * self.layout.strand;
+        let bytes = values * size_of::<Complex>() * rayon::current_num_threads();
+        memory::require(
+            bytes as f64,
+            "a field or a gradient of this flow",
+            "use fewer threads, or a coarser mesh",
+        )
+    }
+
     /// See [`Layout::relays`].
     pub fn relays(&self) -> impl Iterator<Item = usize> {
         (0..self.outlets.len()).filter(|&face| self.layout.relays(face))
@@ -123,12 +134,57 @@ impl Transport {
     /// The root of each entry's weight in the norm: volume in cells, and flux times the mean chord
     /// on faces, so that the unit of length drops out.
     pub fn scale(&self) -> Vec<f64> {
-        let (grid, layout) = (self.grid(), &self.layout);
-        let chord = grid.chord();
-        let mut scale = vec![];
-        for cell in &grid.cells {
-            scale.extend(std::iter::repeat_n(cell.volume.sqrt(), layout.rows * BASIS));
+        let (grid, entries) = (self.grid(), self.layout.rows * BASIS);
+        let cells =
+            grid.cells.iter().flat_map(|cell| std::iter::repeat_n(cell.volume.sqrt(), entries));
+        cells.chain(self.boundary_scale(grid.chord())).collect()
+    }
+
+    /// Shifts the density of each sealed cavity to its known mass; see [`Medium::excess_density`].
+    pub fn fix_mass(&self, x: &mut [Complex], drive: Option<&Drive>) {
+        let (x, mean) =
+            (self.layout.parts_mut(x), |cell: usize| self.layout.cell(cell).start + DENSITY);
+        let Some(excess) =
+            self.medium.excess_density(self.conditions, drive, |cell| x.moments[mean(cell)][0])
+        else {
+            return;
+        };
+        excess.iter().enumerate().for_each(|(cell, excess)| x.moments[mean(cell)][0] -= excess);
+        for (face, outlet) in self.outlets.iter().enumerate() {
+            let excess = excess[self.grid().faces[face].cell];
+            if outlet.law.diffuse() > 0.0 {
+                x.densities[self.layout.modes(face).start] -= excess;
+            }
+            if self.layout.relays(face) {
+                self.for_each_relayed(face, 0, |_, _, _, at| x.relayed[at] -= excess);
+            }
         }
+    }
+
+    /// Why an iteration might make no headway.
+    pub fn likely_obstacle(&self) -> &'static str {
+        let Conditions { delta, strouhal, .. } = self.conditions;
+        let keeps_gas = self
+            .outlets
+            .iter()
+            .all(|outlet| outlet.law.diffuse() < 0.1 && outlet.law != Law::FarField);
+        match delta * self.medium.chord {
+            _ if keeps_gas => {
+                "the likely cause is that hardly any wall takes up the gas's momentum"
+            }
+            ..1.0 => {
+                "the likely cause is that molecules fly far between mirrors, or along a very long gap"
+            }
+            _ if strouhal * self.medium.extent > 100.0 => {
+                "the likely cause is that the mesh does not resolve so many waves of sound"
+            }
+            _ => "the likely cause is cells that are very long and very many mean free paths wide",
+        }
+    }
+
+    /// The root of the flux times `chord`, for the densities and the relayed inflow.
+    pub fn boundary_scale(&self, chord: f64) -> Vec<f64> {
+        let (layout, mut scale) = (&self.layout, vec![]);
         for (face, outlet) in self.outlets.iter().enumerate() {
             scale.extend(layout.modes(face).map(|_| (chord * outlet.flux).sqrt()));
         }

@@ -106,7 +106,7 @@ fn the_reversed_flow_is_the_papers_adjoint() {
     let motion = Motion::translation(Velocity::x());
     setup.boundaries.insert("inner".into(), Boundary::wall(Some(motion), 1.0).unwrap());
     setup.boundaries.insert("outer".into(), Boundary::wall(None, 1.0).unwrap());
-    let problem = Arc::new(Problem::new(&mesh.into(), &setup).unwrap());
+    let problem = Arc::new(Problem::new(&mesh.into(), &setup, &WarningsOnly).unwrap());
     let drive = Drive::new(&problem.own.grid, &setup.boundaries).unwrap();
     let operator = Operator::new(problem, CubicGrid { points: 16, max: 4.0 }).unwrap();
     Simd::Portable.run(Check(operator, drive));

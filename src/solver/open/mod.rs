@@ -5,17 +5,15 @@ pub mod complaints;
 mod reach;
 mod steady;
 
-use std::collections::BTreeMap;
-
 pub use reach::side_with_same_collar;
 use reach::{Outside, roles};
 pub use steady::check_other_motion;
 
-use crate::base::Result;
-use crate::kinetic::{Boundary, Conditions};
+use crate::base::{Monitor, Result};
 use crate::mesh::Domain;
 use crate::mesh::collar::{Exits, Role};
 use crate::mesh::grid::Grid;
+use crate::solver::setup::{Reach, Setup};
 
 pub struct Surroundings {
     /// The nodes and the triangles of the user's plan come first, and the user's heights are a run
@@ -29,10 +27,11 @@ pub struct Surroundings {
 /// from outside, as in a vacuum, it adds no cell.
 pub fn surround(
     domain: &Domain,
-    boundaries: &BTreeMap<String, Boundary>,
+    setup: &Setup,
     open: &[usize],
-    conditions: Conditions,
+    monitor: &dyn Monitor,
 ) -> Result<Surroundings> {
+    let (boundaries, conditions) = (&setup.boundaries, setup.conditions);
     let mut roles = roles(domain, boundaries);
     open.iter().for_each(|&boundary| roles[boundary] = Role::Open);
     let exits = Exits::find(domain, &roles)?;
@@ -46,7 +45,10 @@ pub fn surround(
     if outside.is_creeping() {
         outside.pumps = steady::pumps(&Grid::new(domain), boundaries, &exits)?;
     }
-    let collared = exits.collar(&outside.grading())?;
+    if setup.reach != Reach::Full {
+        outside.shorten();
+    }
+    let collared = exits.collar(&outside.grading(), monitor)?;
     let loss = collared.distances.iter().map(|&distance| outside.loss(distance)).collect();
     Ok(Surroundings { domain: collared.domain, loss })
 }

@@ -66,14 +66,19 @@ const TRIANGLES: Recipe = Recipe {
 
 /// Prisms are dear, and their default accuracy is ten times lower.
 const PRISMS: Recipe = Recipe {
-    growth: [1.1, 3.0],
-    turn: [0.6, 0.8],
+    growth: [1.1, 2.5],
+    turn: [0.8, 1.0],
     longest: 0.33,
     sponge_start: 0.15,
     sponge_width: 0.85,
     strength: 1.2,
     crossed: 0.0,
 };
+
+/// A short collar reaches so many sizes of the device, which two layers above it span.
+const SHORT: f64 = 2.0;
+
+const FEW_PRISMS: Recipe = Recipe { growth: [4.0, 4.0], ..PRISMS };
 
 /// What decides the flow outside a domain.
 pub struct Outside {
@@ -90,6 +95,8 @@ pub struct Outside {
     is_convex: bool,
     /// Whether a net flux may leave. It is worth ruling out only in a creeping flow.
     pub pumps: bool,
+    /// See [`Self::shorten`].
+    is_short: bool,
     recipe: &'static Recipe,
     /// The factor on the recipe's cells.
     scale: f64,
@@ -119,6 +126,7 @@ impl Outside {
             is_held: continued.iter().any(|&boundary| motion(boundary).is_some()),
             is_duct: exits.is_duct(),
             pumps: true,
+            is_short: false,
             is_convex: exits.is_convex(),
             scale: if domain.layered().is_some() {
                 1.0
@@ -196,7 +204,7 @@ impl Outside {
         // Unless a wall holds the gas, the body drags it along as far as the viscous layer reaches.
         let dragged = match self.dimensions {
             _ if self.is_held => 0.0,
-            3 => (8.0 * depth).min(200.0 * size * (self.delta * size).min(1.0)),
+            3 => (8.0 * depth).min(50.0 * size * (self.delta * size).min(1.0)),
             _ if self.strouhal > 0.0 => 8.0 * depth,
             _ => 0.0,
         };
@@ -209,16 +217,27 @@ impl Outside {
         if self.dimensions == 3 { sound } else { sound.min(self.quiet()) }
     }
 
+    /// For gas that bears little of the force: a few sizes of the device, in the longest steps.
+    pub fn shorten(&mut self) {
+        (self.recipe, self.is_short) = (&FEW_PRISMS, true);
+    }
+
     pub fn grading(&self) -> Grading {
         let (recipe, wavelength) = (self.recipe, self.wavelength());
         let sponge_end = (recipe.sponge_start + recipe.sponge_width) * wavelength;
         let near = self.near();
+        let quiet = if self.is_short { SHORT * self.size } else { self.quiet() };
         Grading {
-            reach: if self.dimensions == 3 { sponge_end.min(self.quiet()) } else { sponge_end },
+            reach: if self.dimensions == 3 || self.is_short {
+                sponge_end.min(quiet)
+            } else {
+                sponge_end
+            },
             near,
             growth: recipe.growth.map(|growth| growth * self.scale),
             longest: recipe.longest * wavelength * self.scale,
             turn: recipe.turn.map(|turn| turn * self.scale),
+            thinnest: if self.is_short { f64::INFINITY } else { 0.0 },
             wall_layer: self.depth(),
             crossed: [
                 THIN_CELL / (recipe.growth[0] * self.delta) - self.size,

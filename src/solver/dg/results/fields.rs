@@ -75,6 +75,7 @@ pub fn moments(
     monitor: &dyn Monitor,
 ) -> Result<impl Fn(usize, Local) -> Vec<Complex>> {
     let (transport, carried) = (state.transport, state.next().moments);
+    transport.require_kept(1)?;
     let sweep = |pairs| transport.simd.run(StressSweep { state, pairs, monitor });
     let stress = sum_over_pairs(transport.rule.pairs(), sweep, |sum, part| *sum += part)?;
     let (model, layout, basis) = (&transport.model, &transport.layout, transport.element.basis());

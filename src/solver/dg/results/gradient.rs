@@ -14,6 +14,7 @@ use crate::kinetic::{PlanVector, Velocity};
 use crate::linalg::simd::{ComplexLanes, Lanes};
 use crate::mesh::layered::{CEILING, FLOOR, PRISM_SIDES};
 use crate::mesh::{Across, Vector};
+use crate::solver::dg::element::BASIS;
 use crate::solver::dg::kernel::speeds::Speeds;
 
 /// Derivatives in one cell's geometry.
@@ -159,11 +160,16 @@ pub fn node_gradient(flows: [State; 2], monitor: &dyn Monitor) -> Result<Vec<Pla
         sums[face.cell].normals[face.side] += term;
     }
     let [own, other] = flows.map(|flow| flow.next().moments);
+    let [own_source, other_source] = flows.map(|flow| flow.source().x.moments);
     let mut gradient = vec![PlanVector::zeros(); grid.plan().nodes().len()];
     for (index, (cell, sums)) in grid.cells.iter().zip(&sums).enumerate() {
         let rows = transport.layout.cell(index).zip(model.moments[..model.carried].iter().cycle());
         let gain = rows.fold(ZERO, |sum, (row, moment)| {
-            let products = own[row].iter().zip(other[row]).map(|(w, psi)| w * psi);
+            // W′ψ + wψ′ − wψ, where the sources w and ψ may differ from the moments that they give.
+            let products = (0..BASIS).map(|a| {
+                own[row][a] * other_source[row][a]
+                    + own_source[row][a] * (other[row][a] - other_source[row][a])
+            });
             sum + products.sum::<Complex>()
                 * (transport.conditions.delta * moment.gain * moment.parity)
         });

@@ -75,6 +75,7 @@ pub fn integrate<I: Integrand>(
     monitor: &dyn Monitor,
 ) -> Result<Vec<I::Sums>> {
     let transport = flows[0].transport;
+    transport.require_kept(2)?;
     let share = |pairs| transport.simd.run(ShareIntegral { integrand, flows, pairs, monitor });
     sum_over_pairs(transport.rule.pairs(), share, I::merge)
 }

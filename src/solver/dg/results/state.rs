@@ -2,6 +2,7 @@ use crate::base::Complex;
 use crate::kinetic::Drive;
 use crate::linalg::simd::Lanes;
 use crate::solver::dg::layout::Iterate;
+use crate::solver::dg::source::ContinuousSource;
 use crate::solver::dg::sweep::{Source, Sweeper, Swept};
 use crate::solver::dg::transport::Transport;
 
@@ -9,6 +10,8 @@ use crate::solver::dg::transport::Transport;
 #[derive(Clone, Copy)]
 pub struct State<'a> {
     pub transport: &'a Transport,
+    /// In space.
+    pub continuous: Option<&'a ContinuousSource>,
     pub drive: &'a Drive,
     pub x: &'a [Complex],
     pub swept: &'a Swept,

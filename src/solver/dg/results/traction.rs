@@ -49,14 +49,17 @@ pub fn is_stationary(transport: &Transport, drive: &Drive) -> bool {
 fn stationary_correction(state: State) -> Complex {
     let (State { transport, drive, swept, .. }, old, new) = (state, state.source().x, state.next());
     let (model, nodes, mut sum) = (&transport.model, transport.rule.nodes.len(), ZERO);
+    // In the plane the sweep's own moments are the better adjoint. In space they are not continuous.
+    let adjoint = if state.continuous.is_some() { old.moments } else { new.moments };
     for (index, cell) in transport.grid().cells.iter().enumerate() {
-        for (row, moment) in
-            transport.layout.cell(index).zip(model.moments[..model.carried].iter().cycle())
-        {
-            let products =
-                old.moments[row].iter().zip(new.moments[row]).map(|(old, new)| new * (old - new));
-            sum += products.sum::<Complex>()
-                * (cell.volume * transport.conditions.delta * moment.gain * moment.parity);
+        let (rows, delta) = (transport.layout.cell(index), transport.conditions.delta);
+        for (row, moment) in rows.clone().zip(model.moments[..model.carried].iter().cycle()) {
+            let lags = old.moments[row].iter().zip(new.moments[row]).map(|(old, new)| old - new);
+            let products = lags.zip(adjoint[row]).map(|(lag, adjoint)| adjoint * lag);
+            sum += products.sum::<Complex>() * (cell.volume * delta * moment.gain * moment.parity);
+        }
+        if let Some(source) = state.continuous {
+            sum += source.steadied(model, index, &old.moments[rows]) * delta;
         }
     }
     for (face, outlet) in transport.outlets.iter().enumerate() {

@@ -12,7 +12,7 @@ use crate::base::{Complex, Monitor, Result};
 use crate::kinetic::{Law, modes};
 use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
 use crate::mesh::Vector;
-use crate::solver::dg::transport::{Outlet, Transport};
+use crate::solver::dg::transport::Transport;
 
 /// Laps go on until the inflow has decayed to this fraction, which GMRES then removes quickly.
 const DECAY: f64 = 0.3;
@@ -30,7 +30,7 @@ enum Circuit {
 }
 
 impl Circuit {
-    fn find(outlets: &[Outlet], twins: Vec<[usize; 2]>) -> Self {
+    fn find(Transport { outlets, lone_mirrors, medium, .. }: &Transport) -> Self {
         let mirrors =
             || (0..outlets.len()).filter(|&k| matches!(outlets[k].law, Law::Mirror { .. }));
         let unit = |face: usize| outlets[face].normal.normalize();
@@ -41,14 +41,18 @@ impl Circuit {
                 normals.push(normal);
             }
         }
-        let facing = normals.into_iter().filter(|&normal| along(-normal).next().is_some());
+        // Laps can pass only the first of the lone planes; see `Mirrored::stage`.
+        let is_faced = |normal: &Vector| along(-normal).next().is_some();
+        let lone = lone_mirrors.first().map(|plane| plane.normal).filter(is_faced);
         // Of two such pairs, the larger planes are the closer.
         let area = |normal: &Vector| along(*normal).map(|k| outlets[k].normal.norm()).sum::<f64>();
-        match facing.max_by(|a, b| area(a).total_cmp(&area(b))) {
-            Some(normal) if twins.is_empty() => {
+        let largest =
+            normals.into_iter().filter(is_faced).max_by(|a, b| area(a).total_cmp(&area(b)));
+        match (lone.or(largest), medium.laws.twins()) {
+            (Some(normal), twins) if twins.is_empty() => {
                 Self::Mirrors { faces: along(normal).chain(along(-normal)).collect(), normal }
             }
-            _ => Self::Periodic(twins),
+            (_, twins) => Self::Periodic(twins),
         }
     }
 
@@ -63,20 +67,18 @@ impl Circuit {
 pub struct Laps {
     circuit: Circuit,
     /// The laps before the sweep proper, for each pair of directions.
-    pub counts: Vec<usize>,
+    counts: Vec<usize>,
 }
 
 impl Laps {
     pub fn new(transport: &Transport, monitor: &dyn Monitor) -> Result<Self> {
-        let (circuit, pairs) = (
-            Circuit::find(&transport.outlets, transport.medium.laws.twins()),
-            transport.rule.pairs(),
-        );
+        let (circuit, pairs) = (Circuit::find(transport), transport.rule.pairs());
         let mut laps = Self { circuit, counts: vec![0; pairs] };
         if !laps.circuit.faces().is_empty() {
             let mut x = transport.layout.zeros();
             let relayed = transport.layout.parts_mut(&mut x).relayed;
-            for &face in laps.circuit.faces() {
+            for &face in laps.circuit.faces().iter().filter(|&&face| transport.layout.relays(face))
+            {
                 transport.for_each_relayed(face, 0, |_, _, _, index| relayed[index] = Complex::ONE);
             }
             let source = Source::new(transport.layout.parts(&x), None);
@@ -86,6 +88,13 @@ impl Laps {
             laps.counts = sum_over_pairs(pairs, count, |sum, count| *sum += count)?;
         }
         Ok(laps)
+    }
+
+    /// None for a direction that comes from a lone mirror, since its image has made them.
+    pub fn count(&self, transport: &Transport, direction: usize) -> usize {
+        let is_handed_on =
+            self.reentries(transport, direction).any(|face| !transport.layout.relays(face));
+        if is_handed_on { 0 } else { self.counts[direction % transport.rule.pairs()] }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -186,16 +195,19 @@ impl Kernel for Count<'_> {
         let Self { transport, laps, source, pairs, monitor } = self;
         let (mut sweeper, mut counts) =
             (Sweeper::new(transport, zero), vec![0; transport.rule.pairs()]);
-        for direction in pairs {
+        for pair in pairs {
+            let is_stored =
+                laps.reentries(transport, pair).all(|face| transport.layout.relays(face));
+            let direction = if is_stored { pair } else { transport.rule.opposite(pair) };
             sweeper.set_inflow(direction, source);
             let initial = laps.returning(&sweeper, direction);
-            while counts[direction] < MAX_LAPS {
+            while counts[pair] < MAX_LAPS {
                 monitor.check()?;
                 laps.run(&mut sweeper, direction, source);
                 if laps.returning(&sweeper, direction) <= DECAY * initial {
                     break;
                 }
-                counts[direction] += 1;
+                counts[pair] += 1;
             }
         }
         Ok(counts)

@@ -14,10 +14,12 @@ impl Mirrored {
         Self(vec![vec![OnceLock::new(); lone_mirrors.len()]; rule.directions.len()])
     }
 
-    /// A direction must be swept after those of the earlier stages.
+    /// A direction must be swept after those of the earlier stages. The first plane counts least,
+    /// so that laps through it find what the others have sent.
     pub fn stage(transport: &Transport, direction: usize) -> usize {
         let n = transport.rule.directions[direction].0;
-        transport.lone_mirrors.iter().filter(|plane| plane.sends(n)).count()
+        let planes = transport.lone_mirrors.iter().enumerate();
+        planes.map(|(index, plane)| usize::from(plane.sends(n)) << index).sum()
     }
 
     /// Keeps the outflow of the direction that has just been swept.

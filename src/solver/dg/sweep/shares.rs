@@ -11,9 +11,17 @@ use crate::base::{Result, invalid};
 /// Up to this many threads, the shares stay the same.
 const SHARES: usize = 4;
 
-/// Ranges that divide the pairs of directions.
-pub fn shares(pairs: usize) -> impl Iterator<Item = Range<usize>> {
-    let count = rayon::current_num_threads().max(SHARES).min(pairs);
+/// Beyond this many bytes in the sums of one share, memory counts for more than the last digits.
+const LARGE: f64 = 64e6;
+
+/// How many shares to make, if each has so many `bytes` of sums.
+pub fn share_count(bytes: f64) -> usize {
+    rayon::current_num_threads().max(if bytes > LARGE { 1 } else { SHARES })
+}
+
+/// Up to `count` ranges that divide the pairs of directions.
+pub fn shares(pairs: usize, count: usize) -> impl Iterator<Item = Range<usize>> {
+    let count = count.min(pairs);
     (0..count).map(move |k| k * pairs / count..(k + 1) * pairs / count)
 }
 
@@ -23,7 +31,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// Runs the jobs in parallel, and merges their results in the jobs' order. They also start in that
 /// order, so that few results are held at a time.
-pub fn sum_in_order<J: Send, T: Send>(
+fn sum_in_order<J: Send, T: Send>(
     jobs: Vec<J>,
     task: impl Fn(J) -> Result<T> + Sync,
     merge: impl Fn(&mut T, T) + Sync,
@@ -57,5 +65,5 @@ pub fn sum_over_pairs<T: Send>(
 ) -> Result<Vec<T>> {
     let merge =
         |sum: &mut Vec<T>, part: Vec<T>| sum.iter_mut().zip(&part).for_each(|(a, b)| add(a, b));
-    sum_in_order(shares(pairs).collect(), task, merge)
+    sum_in_order(shares(pairs, share_count(0.0)).collect(), task, merge)
 }

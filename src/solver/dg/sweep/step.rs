@@ -1,18 +1,18 @@
 //! One step of the conventional iteration: sweep all directions, then apply the boundary laws.
 
-use std::ops::Range;
-
 use rayon::prelude::*;
 
 use super::inflow::Source;
 use super::laps::Laps;
 use super::mirrored::Mirrored;
-use super::shares::{shares, sum_in_order};
+use super::shares::{share_count, shares};
 use super::sweeper::Sweeper;
-use crate::base::{Complex, Monitor, Result, ZERO};
+use crate::base::{Complex, Monitor, Result, ZERO, invalid};
 use crate::kinetic::{Law, Velocity, dot, modes};
 use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
+use crate::linalg::vector;
 use crate::solver::dg::element::{BASIS, Row};
+use crate::solver::dg::layout::Layout;
 use crate::solver::dg::transport::Transport;
 
 /// What leaves the gas through one mode of a boundary face.
@@ -42,12 +42,24 @@ struct Sums {
 }
 
 impl Sums {
-    fn add(&mut self, other: Self) {
-        let moments = self.moments.as_flattened_mut().iter_mut();
-        moments.zip(other.moments.as_flattened()).for_each(|(sum, part)| *sum += part);
+    /// The first has room for the rest of the iterate, which its moments become.
+    fn new(layout: &Layout, is_first: bool) -> Self {
+        let room = if is_first { layout.length().div_ceil(BASIS) } else { 0 };
+        let mut moments = Vec::with_capacity(room);
+        moments.resize(layout.all_rows(), Row::default());
+        Self { moments, outflow: vec![Outflow::default(); layout.all_modes()] }
+    }
+
+    fn add(mut self, other: Self) -> Self {
+        vector::add_scaled(
+            self.moments.as_flattened_mut(),
+            Complex::ONE,
+            other.moments.as_flattened(),
+        );
         for (sum, part) in self.outflow.iter_mut().zip(other.outflow) {
             (sum.mass, sum.momentum) = (sum.mass + part.mass, sum.momentum + part.momentum);
         }
+        self
     }
 }
 
@@ -56,54 +68,46 @@ struct Share<'a> {
     transport: &'a Transport,
     laps: &'a Laps,
     source: Source<'a>,
-    stage: usize,
-    pairs: Range<usize>,
+    directions: &'a [usize],
+    first_pair: usize,
+    sums: &'a mut Sums,
     arriving: &'a mut [Complex],
     entered: &'a mut [Complex],
     monitor: &'a dyn Monitor,
 }
 
 impl Kernel for Share<'_> {
-    type Output = Result<Sums>;
+    type Output = Result<()>;
 
-    fn run<V: Lanes>(mut self, zero: V) -> Result<Sums> {
+    fn run<V: Lanes>(mut self, zero: V) -> Result<()> {
         let Self { transport, laps, source, monitor, .. } = self;
         let mut sweeper = Sweeper::new(transport, zero);
-        // With room for the rest of the iterate, which the first share's moments become.
-        let room =
-            if self.pairs.start == 0 { transport.layout.length().div_ceil(BASIS) } else { 0 };
-        let mut moments = Vec::with_capacity(room);
-        moments.resize(transport.layout.all_rows(), Row::default());
-        let mut outflow = vec![Outflow::default(); transport.layout.all_modes()];
-        for direction in self.directions() {
-            let pair = direction % transport.rule.pairs();
-            let local = pair - self.pairs.start;
+        for &direction in self.directions {
+            let (local, count) = (
+                direction % transport.rule.pairs() - self.first_pair,
+                laps.count(transport, direction),
+            );
             monitor.check()?;
             sweeper.set_inflow(direction, source);
-            for _ in 0..laps.counts[pair] {
+            for _ in 0..count {
                 monitor.check()?;
                 laps.run(&mut sweeper, direction, source);
             }
-            if laps.counts[pair] > 0 {
+            if count > 0 {
                 self.note_inflow(&sweeper, direction, local);
             }
-            sweeper.accumulate(direction, source.x.moments, &mut moments);
+            sweeper.accumulate(direction, source.x.moments, &mut self.sums.moments);
             source.mirrored.inspect(|mirrored| mirrored.keep(&sweeper, direction));
             zero.accelerate(
                 #[inline(always)]
-                || self.collect_outflow(&sweeper, direction, local, &mut outflow),
+                || self.collect_outflow(&sweeper, direction, local),
             );
         }
-        Ok(Sums { moments, outflow })
+        Ok(())
     }
 }
 
 impl Share<'_> {
-    fn directions(&self) -> Vec<usize> {
-        let all = self.pairs.clone().flat_map(|pair| [pair, self.transport.rule.opposite(pair)]);
-        all.filter(|&direction| Mirrored::stage(self.transport, direction) == self.stage).collect()
-    }
-
     fn note_inflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, strands) = (self.transport, sweeper.strands());
         let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
@@ -120,13 +124,7 @@ impl Share<'_> {
     }
 
     #[inline(always)]
-    fn collect_outflow<V: Lanes>(
-        &mut self,
-        sweeper: &Sweeper<V>,
-        direction: usize,
-        pair: usize,
-        outflow: &mut [Outflow],
-    ) {
+    fn collect_outflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, zero, strands) = (self.transport, sweeper.zero, sweeper.strands());
         let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
         let (n, share) = transport.rule.directions[direction];
@@ -139,7 +137,7 @@ impl Share<'_> {
             let modes = sweeper
                 .boundary(face)
                 .chunks(strands)
-                .zip(&mut outflow[transport.layout.modes(face)]);
+                .zip(&mut self.sums.outflow[transport.layout.modes(face)]);
             for (mode, (strands, outflow)) in modes.enumerate() {
                 let [mut mass, mut planar, mut axial] = [ComplexLanes::zero(zero); 3];
                 for (group, (h, speeds)) in strands.chunks(parts).zip(&sweeper.speeds).enumerate() {
@@ -183,24 +181,44 @@ pub fn step(
     let mut entered = (!laps.is_empty()).then(|| source.x.relayed.to_vec());
     let mirrored = Mirrored::new(transport);
     let source = Source { mirrored: Some(&mirrored), ..source };
-    let mut sweep = |stage: usize| {
-        let mut rest = [&mut arriving[..], entered.as_deref_mut().unwrap_or_default()];
-        let share = |pairs: Range<usize>| {
-            let length = pairs.len() * layout.relayed_per_pair();
+    let (rule, count) = (&transport.rule, share_count(layout.bytes()).min(transport.rule.pairs()));
+    let mut sums: Vec<_> = (0..count).into_par_iter().map(|k| Sums::new(layout, k == 0)).collect();
+    for stage in 0..1 << transport.lone_mirrors.len() {
+        let of_pair = |pair: usize| {
+            let both = [pair, rule.opposite(pair)].into_iter();
+            both.filter(|&direction| Mirrored::stage(transport, direction) == stage).collect()
+        };
+        let mut by_pair: Vec<Vec<usize>> = (0..rule.pairs()).map(of_pair).collect();
+        by_pair.retain(|directions| !directions.is_empty());
+        let directions: Vec<_> =
+            shares(by_pair.len(), count).map(|share| by_pair[share].concat()).collect();
+        let (mut rest, mut first_pair) =
+            ([&mut arriving[..], entered.as_deref_mut().unwrap_or_default()], 0);
+        let mut jobs = vec![];
+        for (directions, sums) in directions.iter().zip(&mut sums) {
+            let end = directions[directions.len() - 1] % rule.pairs() + 1;
+            let length = (end - first_pair) * layout.relayed_per_pair();
             let [arriving, entered] =
                 rest.each_mut().map(|rest| rest.split_off_mut(..length).unwrap_or_default());
-            Share { transport, laps, source, stage, pairs, arriving, entered, monitor }
-        };
-        let jobs = shares(transport.rule.pairs()).map(share);
-        let jobs = jobs.filter(|share| !share.directions().is_empty()).collect();
-        sum_in_order(jobs, |share| transport.simd.run(share), Sums::add)
-    };
-    let mut sums = sweep(0)?;
-    for stage in 1..=transport.lone_mirrors.len() {
-        sums.add(sweep(stage)?);
+            jobs.push(Share {
+                transport,
+                laps,
+                source,
+                directions,
+                first_pair,
+                sums,
+                arriving,
+                entered,
+                monitor,
+            });
+            first_pair = end;
+        }
+        jobs.into_par_iter().with_max_len(1).try_for_each(|share| transport.simd.run(share))?;
     }
-    let Sums { moments, outflow } = sums;
-
+    let Sums { moments, outflow } = sums
+        .into_iter()
+        .reduce(Sums::add)
+        .ok_or_else(|| invalid!("the velocity rule has no directions"))?;
     let mut x = moments.into_flattened();
     x.resize(x.len() + layout.all_modes() + layout.all_relayed(), ZERO);
     let next = layout.parts_mut(&mut x);

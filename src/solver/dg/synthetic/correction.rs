@@ -6,12 +6,12 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Synthetic;
-use super::boundary::{Equilibria, State};
 use super::local::{Coupling, Equations};
 use crate::base::{Complex, ZERO};
 use crate::linalg::simd::accelerated;
 use crate::mesh::Across;
-use crate::solver::dg::element::{BASIS, LEVELS, Row};
+use crate::solver::dg::element::{BASIS, Row};
+use crate::solver::dg::equilibria::{Equilibria, State};
 use crate::solver::dg::layout::Iterate;
 use crate::solver::dg::transport::Transport;
 
@@ -19,7 +19,7 @@ use crate::solver::dg::transport::Transport;
 const BATCH: usize = 32;
 
 /// A function in a cell, in threes: a cell's basis always has a multiple of three.
-type Threes = [[Complex; 3]; BASIS * LEVELS / 3];
+type Threes = [[Complex; 3]; BASIS / 3];
 
 /// The synthetic equations, as one velocity rule meets them.
 pub struct Corrector<'a> {
@@ -147,7 +147,7 @@ impl<'a> Corrector<'a> {
         }
         for (side, across) in grid.across(cell).iter().enumerate() {
             let Across::Boundary(face) = *across else { continue };
-            let inflow = self.equilibria.inflow(transport, equations, face, residual);
+            let inflow = self.equilibria.inflow(transport, &equations.fluxes, face, residual);
             for (inflow, terms) in inflow.iter().zip(&transport.element.sides[side].trace) {
                 for (place, factor) in unknowns.restrict(terms) {
                     (0..traced).for_each(|n| local[place * traced + n] += inflow[n] * factor);

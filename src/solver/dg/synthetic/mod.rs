@@ -1,7 +1,7 @@
-//! GSIS in increment form: the synthetic equations give the error that a sweep's residual drives.
+//! GSIS in the plane, in increment form: the synthetic equations give the error that a sweep's residual drives.
 
-mod boundary;
 mod correction;
+mod iteration;
 mod local;
 mod rounding;
 #[cfg(test)]
@@ -11,6 +11,7 @@ mod traces;
 use std::sync::{Arc, OnceLock};
 
 pub use correction::Corrector;
+pub use iteration::Iteration;
 use local::{Equations, WeakGradient};
 pub use rounding::Precision;
 use traces::Traces;
@@ -19,7 +20,6 @@ use super::transport::Transport;
 use crate::base::{Monitor, Result};
 use crate::linalg::simd::{Real, prefetch};
 use crate::linalg::{Factorisation, FrontMatrix, Ordering, Panel, Symmetry};
-use crate::mesh::{Cell, Mesh};
 
 /// The synthetic equations up to their ordering, which is quick and tells their cost.
 pub struct Plan {
@@ -30,11 +30,7 @@ pub struct Plan {
 
 /// It does not depend on the velocity rule.
 pub struct Synthetic {
-    /// The plan that it was built on.
-    mesh: Mesh,
     pub precision: Precision,
-    /// The iterations of the first solve that used it.
-    pub first_iterations: OnceLock<usize>,
     equations: Equations,
     traces: Traces,
     cells: Vec<OnceLock<Condensed>>,
@@ -50,23 +46,6 @@ struct Condensed {
 impl Condensed {
     fn expect_gradient(&self) {
         self.gradient.as_slice().iter().step_by(8).for_each(|line| prefetch(line));
-    }
-}
-
-impl Synthetic {
-    /// The largest relative change of a side or an area, from its own plan to one with the same cells.
-    pub fn distortion(&self, plan: &Mesh) -> f64 {
-        let area =
-            |mesh: &Mesh, [a, b, c]: [usize; 3]| mesh.normal([a, b]).perp(&mesh.normal([b, c]));
-        let of_side = |side: [usize; 2]| {
-            (self.mesh.normal(side) - plan.normal(side)).norm() / self.mesh.normal(side).norm()
-        };
-        let of_cell = |cell: &Cell| {
-            let corners = [0, 1, 2].map(|k| cell.corners()[k]);
-            let growth = (area(plan, corners) / area(&self.mesh, corners)).ln().abs() / 2.0;
-            cell.sides().map(of_side).fold(growth, f64::max)
-        };
-        self.mesh.cells().iter().map(of_cell).fold(0.0, f64::max)
     }
 }
 
@@ -145,7 +124,6 @@ impl Plan {
             Ok(())
         };
         let factors = Factorisation::new(ordering, block, Symmetry::Symmetric, &assemble, monitor)?;
-        let (mesh, first_iterations) = (transport.grid().plan().clone(), OnceLock::new());
-        Ok(Synthetic { mesh, precision, first_iterations, equations, traces, cells, factors })
+        Ok(Synthetic { precision, equations, traces, cells, factors })
     }
 }

@@ -53,7 +53,7 @@ fn linear_function(transport: &Transport, traces: &Traces, cell: usize) -> Vec<f
 /// With the lower triangle mirrored, the rows of an inner cell must give iS U + Aᵢ ∂ᵢU for a linear U.
 #[test]
 fn the_synthetic_matrix_is_symmetric() {
-    for transport in transports() {
+    for transport in transports().filter(|transport| transport.element.levels == 1) {
         let (equations, traces, grid) =
             (Equations::new(&transport).unwrap(), Traces::new(&transport), transport.grid());
         let (traced, mut checked) = (equations.traced, 0);

@@ -1,13 +1,10 @@
 //! The unknowns of the synthetic equations: a basis in each cell, and traces between cells.
 
-use crate::base::partition::Partition;
 use crate::kinetic::modes::REVERSAL;
 use crate::kinetic::{EDGE_MODES, FACE_MODES, Law};
 use crate::linalg::Graph;
 use crate::mesh::Across;
-use crate::mesh::grid::{Dimension, Local};
-use crate::mesh::layered::{CEILING, FLOOR};
-use crate::solver::dg::element::{BASIS, DEGREE, LEVELS, Terms, on_side};
+use crate::solver::dg::element::{BASIS, DEGREE, Terms};
 use crate::solver::dg::transport::Transport;
 use crate::solver::setup::Order;
 
@@ -18,24 +15,6 @@ const LINEAR_BELOW: f64 = 8.0;
 /// An edge times its cell's thinness, where that is about six times as long as wide. Such cells line
 /// thin gaps, whose walls end flights sooner than collisions do, so their long edges stay quadratic.
 const STRETCHED: f64 = 24.0;
-
-/// The widths, in mean free paths, from which the traces in space have bubbles.
-#[derive(Clone, Copy)]
-struct Bubbles {
-    /// On level edges.
-    edges: f64,
-    /// In the middles of upright faces.
-    faces: f64,
-}
-
-/// Bubbles on narrower faces would cost half of the factorisation, and save no iteration.
-const RICH: Bubbles = Bubbles { edges: LINEAR_BELOW, faces: 50.0 };
-
-/// These halve the factorisation, for up to two thirds more iterations.
-const LEAN: Bubbles = Bubbles { edges: 15.0, faces: 150.0 };
-
-/// With more traces than this, the factorisation outweighs those iterations.
-const MANY_TRACES: usize = 8000;
 
 /// The scalar unknowns of one cell: first those of its basis, then its traces.
 pub struct Unknowns {
@@ -85,19 +64,8 @@ fn interior(transport: &Transport) -> impl Iterator<Item = [(usize, usize); 2]> 
 }
 
 impl Traces {
-    /// Continuous traces take more iterations, but in space only they are few enough to factorise.
-    pub fn new(transport: &Transport) -> Self {
-        match transport.grid().dimension {
-            Dimension::Plane => Self::by_edge(transport),
-            Dimension::Space => match Self::continuous(transport, RICH) {
-                rich if rich.count <= MANY_TRACES => rich,
-                _ => Self::continuous(transport, LEAN),
-            },
-        }
-    }
-
     /// Each edge has modes of its own: two or three. A cell has the order of its highest edge.
-    fn by_edge(transport: &Transport) -> Self {
+    pub fn new(transport: &Transport) -> Self {
         let (grid, delta) = (transport.grid(), transport.conditions.delta);
         let is_short = |cell: usize, side: usize| {
             let (length, other) = (
@@ -145,55 +113,6 @@ impl Traces {
         Self { functions, cells, count, group }
     }
 
-    /// The traces of [`hierarchical`] functions, without the bubbles of thin edges and layers.
-    fn continuous(transport: &Transport, bubbles: Bubbles) -> Self {
-        let (grid, delta, size) =
-            (transport.grid(), transport.conditions.delta, transport.element.basis());
-        let (mut joined, mut used) =
-            (Partition::new(grid.cells.len() * size), vec![false; grid.cells.len() * size]);
-        for [(cell, side), (other, back)] in interior(transport) {
-            for (own, twin) in shared(side, back) {
-                joined.join(cell * size + own, other * size + twin);
-                (used[cell * size + own], used[other * size + twin]) = (true, true);
-            }
-        }
-        let (mut numbers, mut count) = (vec![None; used.len()], 0);
-        let mut cells = vec![];
-        for (index, cell) in grid.cells.iter().enumerate() {
-            let edges = grid.footprints[cell.triangle].normals.map(|normal| delta * normal.norm());
-            let (layer, widest) = (delta * cell.thickness, edges.into_iter().fold(0.0, f64::max));
-            let basis = (0..size).filter(|&a| {
-                (a / BASIS < 2 || layer >= LINEAR_BELOW)
-                    && (DEGREE[a % BASIS] < 2 || widest >= LINEAR_BELOW)
-            });
-            let kept = |&k: &usize| {
-                used[index * size + k]
-                    && match ((k % BASIS).checked_sub(3), k / BASIS == 2) {
-                        (None, false) => true,
-                        (None, true) => layer >= LINEAR_BELOW,
-                        (Some(side), false) => edges[side] >= bubbles.edges,
-                        (Some(side), true) => edges[side].min(layer) >= bubbles.faces,
-                    }
-            };
-            let numbered = |k: usize| {
-                let number = numbers[joined.lowest(index * size + k)].get_or_insert_with(|| {
-                    count += 1;
-                    count - 1
-                });
-                (k, *number)
-            };
-            cells.push(Unknowns {
-                basis: basis.collect(),
-                traces: (0..size).filter(kept).map(numbered).collect(),
-            });
-        }
-        let sides = |k: usize| {
-            let side = |side| on_side(grid.dimension, side, |point| hierarchical(k, point));
-            (0..grid.dimension.sides()).map(side).collect()
-        };
-        Self { functions: (0..size).map(sides).collect(), cells, count, group: 1 }
-    }
-
     /// The vertices of a cell's traces; they may repeat.
     pub fn vertices(&self, cell: usize) -> impl Iterator<Item = usize> {
         self.cells[cell].traces.iter().step_by(self.group).map(|(_, trace)| trace / self.group)
@@ -211,24 +130,4 @@ impl Traces {
         }
         graph
     }
-}
-
-/// Function `BASIS · level + k`. On the triangle there is one for each corner, then a bubble for
-/// each side. Up the layer there is one for the floor, one for the ceiling, and a bubble.
-fn hierarchical(index: usize, [x, y, z]: Local) -> f64 {
-    let (corners, k) = ([1.0 - x - y, x, y], index % BASIS);
-    let planar = if k < 3 { corners[k] } else { 4.0 * corners[k - 3] * corners[(k - 2) % 3] };
-    planar * [1.0 - z, z, 4.0 * z * (1.0 - z)][index / BASIS]
-}
-
-/// The [`hierarchical`] functions of two cells that agree on the face between `side` and `back`.
-fn shared(side: usize, back: usize) -> Vec<(usize, usize)> {
-    if side >= FLOOR {
-        let first = |side: usize| BASIS * usize::from(side == CEILING);
-        return (0..BASIS).map(|k| (first(side) + k, first(back) + k)).collect();
-    }
-    let planar = [(side, (back + 1) % 3), ((side + 1) % 3, back), (3 + side, 3 + back)];
-    (0..LEVELS)
-        .flat_map(|level| planar.map(|(own, twin)| (BASIS * level + own, BASIS * level + twin)))
-        .collect()
 }

@@ -1,37 +1,21 @@
-//! Graded meshes with flat cells, of a region or of the plan of a solid.
+//! Meshing lines and a size field.
 //!
-//! A [`Sizing`] says what each wall and corner needs. Lines are divided by a size that grows away
-//! from corners, so cells are long along long walls. Columns of nodes then rise from each line at
-//! growing distances, their rows are made edges of a Delaunay triangulation, and the frontal fill
-//! does the rest.
-
-mod crossed;
-mod division;
-mod layers;
-mod line;
-mod nearness;
-mod sizing;
-mod survey;
+//! Lines are divided by the size, so cells are long along long walls. Columns of nodes then rise at
+//! growing distances from each line that asks for flat cells, their rows are made edges of a Delaunay
+//! triangulation, and the frontal fill does the rest.
 
 use std::collections::HashMap;
 
-pub use crossed::crossed;
-use division::Division;
-use line::MAX_TURN;
-pub use line::{Line, Run};
-pub use nearness::clearance;
-use nearness::distance_from_box;
-pub use sizing::{FlowSizing, Role, Scales, Sizing};
-pub use survey::Survey;
-
-use super::FINEST;
+use super::cuts::divide;
+use super::division::Division;
 use super::fill::{Front, constrained};
-use super::outline::{divide, twins};
-use super::size_field::{SizeField, Source};
-use crate::base::{Monitor, Result};
-use crate::mesh::geometry::{Region, Side};
+use super::layers::Grower;
+use super::line::{Line, Run};
+use super::size_field::{FINEST, SizeField, Source};
+use crate::base::{Monitor, Result, ensure, invalid};
+use crate::mesh::geometry::{Side, SideIndex};
 use crate::mesh::weld::Joints;
-use crate::mesh::{Cell, Label, Mesh, Point, bounds, index_or_push};
+use crate::mesh::{Cell, Label, Mesh, Point, Recipe, bounds, index_or_push, place};
 
 /// Cells at the ends of a short line may be this many times its length.
 const SHORT_LINE: f64 = 2.0;
@@ -39,55 +23,44 @@ const SHORT_LINE: f64 = 2.0;
 /// Lines that meet only at their ends, and what the cells among them must be like.
 pub struct Sketch<'a> {
     pub lines: Vec<Line>,
-    /// Points at which cells are small, each with their size.
-    pub corners: Vec<(Point, f64)>,
-    /// The box round the walls that move.
-    pub movers: [Point; 2],
+    /// Points at which cells are small.
+    pub sources: Vec<Source>,
     /// The increase of size per unit distance.
     pub growth: f64,
-    pub sizing: &'a dyn Sizing,
-}
-
-/// Meshes a region for a flow.
-pub fn triangulate(region: &Region, sizing: &FlowSizing, monitor: &dyn Monitor) -> Result<Mesh> {
-    let sides: Vec<Side> = region.sides().cloned().collect();
-    let moving = sides.iter().filter(|side| sizing.role(&side.name).moves());
-    let movers = bounds(moving.flat_map(Side::polyline));
-    let Survey { lines, corners, tightest, .. } = Survey::of(&sides, sizing, monitor)?;
-    let corners = corners.into_iter().map(|(side, size)| (sides[side].start, size)).collect();
-    let sketch = Sketch { lines, corners, movers, growth: sizing.growth(tightest), sizing };
-    let (mesh, _) = sketch.mesh(monitor)?;
-    let mesh = crossed(&mesh, |_, edge| sizing.locks(mesh.normal(edge).norm(), tightest))?;
-    Ok(mesh.with_periodic(sizing.periodic()))
-}
-
-/// The size at the start of cells that grow by e^`growth` each, if the first is to be `first`.
-pub fn starting_size(first: f64, growth: f64) -> f64 {
-    first * growth / growth.exp_m1()
-}
-
-/// The fractions at which to cut `length`, from 0 to 1, for cells of this size along it.
-pub fn cuts(length: f64, size: impl Fn(f64) -> f64) -> Result<Vec<f64>> {
-    let side = Side { start: Point::zeros(), end: Point::x() * length, arc: None, name: "".into() };
-    divide(&side, |point| size(point.x.min(length)))
+    /// The largest cell at a place.
+    pub largest: &'a dyn Fn(Point) -> f64,
+    /// The names of lines whose nodes must match after a translation.
+    pub periodic: &'a [[String; 2]],
+    /// The boundaries that come first, in this order.
+    pub names: &'a [String],
 }
 
 impl Sketch<'_> {
-    /// The mesh, and its edges along each line.
+    pub fn new(lines: Vec<Line>, growth: f64) -> Self {
+        Self {
+            lines,
+            sources: vec![],
+            growth,
+            largest: &|_| f64::INFINITY,
+            periodic: &[],
+            names: &[],
+        }
+    }
+
+    /// The mesh, and its edges along each line. The nodes on the lines come first.
     pub fn mesh(&self, monitor: &dyn Monitor) -> Result<(Mesh, Vec<Run>)> {
         let joints = Joints::of(self.lines.iter().map(|line| &line.side));
         let twins = self.twins()?;
         let field = self.size_field(&twins)?;
-        let size = |point: Point| {
-            field.at(point).min(self.sizing.largest(distance_from_box(self.movers, point)))
-        };
-        let grower = layers::Grower::new(&self.lines, &joints, &size, self.growth.exp());
-        let division = Division::new(&self.lines, &joints, &twins, grower.feet(), &size, monitor)?;
-
+        let size = |point: Point| field.at(point).min((self.largest)(point));
+        let near = SideIndex::of(self.lines.iter().map(|line| &line.side));
+        let lines = (&self.lines[..], &near);
+        let grower = Grower::new(lines, &joints, &size, self.growth.exp());
+        let division = Division::new(lines, &joints, &twins, grower.feet(), &size, monitor)?;
         let edges = division.runs.concat();
         let mut delaunay = constrained(&division.nodes, &edges)?;
         let layers = grower.grow(&division, &mut delaunay, monitor)?;
-        let (mut start, mut labels, mut names) = (edges, HashMap::new(), vec![]);
+        let (mut start, mut labels, mut names) = (edges, HashMap::new(), self.names.to_vec());
         for (line, run) in self.lines.iter().zip(&division.runs) {
             if line.right.is_some() {
                 start.extend(run.iter().map(|&[a, b]| [b, a]));
@@ -109,13 +82,14 @@ impl Sketch<'_> {
         let (nodes, mut cells) = front.fill(&mut delaunay, monitor)?;
         let nodes = used_nodes(&nodes, &mut cells, division.nodes.len());
         let label = |edge| labels.get(&edge).copied().unwrap_or_default();
-        Ok((Mesh::new(nodes, cells, &names, label)?, division.runs))
+        let recipe = Recipe { growth: Some(self.growth), ..Recipe::default() };
+        Ok((Mesh::new(nodes, cells, &names, label)?.with_recipe(recipe), division.runs))
     }
 
     /// Periodic lines, each with its counterpart and the translation to it.
     fn twins(&self) -> Result<Vec<(usize, usize, Point)>> {
         let sides: Vec<&Side> = self.lines.iter().map(|line| &line.side).collect();
-        let pairs = self.sizing.periodic().iter().map(|names| twins(&sides, names));
+        let pairs = self.periodic.iter().map(|names| twins(&sides, names));
         Ok(pairs.collect::<Result<Vec<_>>>()?.concat())
     }
 
@@ -124,8 +98,7 @@ impl Sketch<'_> {
         let [low, high] = bounds(self.lines.iter().flat_map(|line| line.side.polyline()));
         let extent = (high - low).norm();
         let source = |point: Point, size: f64| Source { point, size: size.max(FINEST * extent) };
-        let corner = |&(point, size): &(Point, f64)| source(point, starting_size(size, growth));
-        let mut sources: Vec<Source> = self.corners.iter().map(corner).collect();
+        let mut sources: Vec<_> = self.sources.iter().map(|at| source(at.point, at.size)).collect();
         for line in &self.lines {
             let Line { side, .. } = line;
             sources
@@ -147,8 +120,36 @@ impl Sketch<'_> {
             };
             sources = image(0.0).chain(image(1.0)).chain(image(-1.0)).collect();
         }
-        Ok(SizeField::new(sources, growth, extent))
+        Ok(SizeField::new(&sources, growth, extent))
     }
+}
+
+/// Each side of the first name, its counterpart of the second, and the translation between them.
+fn twins(sides: &[&Side], names: &[String; 2]) -> Result<Vec<(usize, usize, Point)>> {
+    let [own, other] = names
+        .each_ref()
+        .map(|name| (0..sides.len()).filter(|&k| *sides[k].name == **name).collect::<Vec<_>>());
+    let [from, to] =
+        [&own, &other].map(|group| bounds(group.iter().flat_map(|&k| sides[k].polyline())));
+    let shift = to[0] - from[0];
+    let mismatch = format!("the periodic sides `{}` and `{}` do not match", names[0], names[1]);
+    ensure!(
+        own.len() == other.len(),
+        "{mismatch}: they have {} and {} pieces",
+        own.len(),
+        other.len()
+    );
+    let pair = |&side: &usize| {
+        let matches = |&&twin: &&usize| {
+            let apart = |t: f64| (sides[side].point(t) + shift - sides[twin].point(1.0 - t)).norm();
+            [0.0, 0.5, 1.0].into_iter().all(|t| apart(t) < 1e-8 * shift.norm())
+        };
+        let twin = other.iter().find(matches);
+        let twin =
+            twin.ok_or_else(|| invalid!("{mismatch} near {}", place(sides[side].point(0.5))))?;
+        Ok((side, *twin, shift))
+    };
+    own.iter().map(pair).collect()
 }
 
 /// Drops the nodes past the first `kept` that no cell has, and renumbers the cells.

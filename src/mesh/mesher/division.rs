@@ -1,11 +1,13 @@
 //! Nodes along the lines. Those on the two sides of a narrow strip stand opposite each other, so
 //! that its flat cells are right-angled.
 
-use super::nearness::{box_of, distance_from_box, nearest, offset};
-use super::{Line, Run};
+use std::collections::BTreeSet;
+
+use super::cuts::divide;
+use super::line::{Line, Run};
+use super::nearness::{distance_from_box, nearest, offset};
 use crate::base::{Monitor, Result};
-use crate::mesh::geometry::Side;
-use crate::mesh::mesher::outline::divide;
+use crate::mesh::geometry::{Side, SideIndex};
 use crate::mesh::weld::Joints;
 use crate::mesh::{Point, check_cell_count, curve};
 
@@ -41,7 +43,7 @@ pub struct Division {
 impl Division {
     /// `feet` holds the nodes that each line must have for the layers that end on it.
     pub fn new(
-        lines: &[Line],
+        (lines, near): (&[Line], &SideIndex),
         joints: &Joints,
         twins: &[(usize, usize, Point)],
         mut feet: Vec<Vec<Foot>>,
@@ -52,7 +54,8 @@ impl Division {
         // Short lines set the pattern, since their ends are what cells grow from.
         order.sort_by(|&a, &b| lines[a].side.length().total_cmp(&lines[b].side.length()));
         let (mut nodes, mut places) = (joints.points.clone(), vec![vec![]; lines.len()]);
-        let mut runs = vec![vec![]; lines.len()];
+        let mut runs: Vec<Run> = vec![vec![]; lines.len()];
+        let is_flat = lines.iter().any(|line| line.layer(0).or(line.layer(1)).is_some());
         for index in order {
             monitor.check()?;
             let Line { side, .. } = &lines[index];
@@ -70,42 +73,53 @@ impl Division {
                 |point: Point| size(point).min(lines[index].longest_edge(side.locate(point)));
             places[index] = match twin.map(|twin| &places[twin]).filter(|done| !done.is_empty()) {
                 Some(done) => done.iter().rev().map(|t| 1.0 - t).collect(),
+                None if lines[index].is_whole => vec![0.0, 1.0],
                 None => {
-                    own.extend(opposite(side, &nodes, &size_along));
+                    let beside = near.near(side, side.length()).filter(|_| is_flat).flat_map(
+                        |(other, _)| {
+                            runs[other].iter().map(|edge| edge[0]).chain(joints.ends[other])
+                        },
+                    );
+                    let beside: BTreeSet<usize> = beside.collect();
+                    own.extend(opposite(side, beside.iter().map(|&node| nodes[node]), &size_along));
                     fill_in(side, &own, &size_along)?
                 }
             };
             let [start, end] = joints.ends[index];
             let first = nodes.len();
             nodes.extend(places[index][1..places[index].len() - 1].iter().map(|&t| side.point(t)));
-            check_cell_count(nodes.len() as f64)?;
+            if nodes.len() / 4096 > first / 4096 {
+                check_cell_count(nodes.len() as f64)?;
+            }
             let run: Vec<usize> =
                 [start].into_iter().chain(first..nodes.len()).chain([end]).collect();
             runs[index] = run.windows(2).map(|ends| [ends[0], ends[1]]).collect();
         }
 
-        fit_curves(lines, joints, &runs, &mut nodes);
+        fit_curves((lines, near), joints, &runs, &mut nodes);
         Ok(Self { nodes, runs, places })
     }
 }
 
 /// Gives each polygon its curve's area, as far as the lines beside it leave room.
-fn fit_curves(lines: &[Line], joints: &Joints, runs: &[Run], nodes: &mut [Point]) {
+fn fit_curves(
+    (lines, near): (&[Line], &SideIndex),
+    joints: &Joints,
+    runs: &[Run],
+    nodes: &mut [Point],
+) {
     let curved = lines.iter().zip(runs).filter_map(|(line, run)| Some((line.side.arc?, run)));
     let curved: Vec<_> =
         curved.flat_map(|(arc, run)| run.iter().map(move |&edge| (edge, arc.ellipse))).collect();
     let mut fitted = nodes.to_vec();
     curve::fit(&mut fitted, &curved);
-    let boxes: Vec<_> = lines.iter().map(|line| box_of(&line.side)).collect();
     for ([node, _], own) in curved {
         let (point, shift) = (nodes[node], fitted[node] - nodes[node]);
         let is_foreign = |side: &Side| side.arc.is_none_or(|arc| !arc.ellipse.same_as(&own));
-        let near = lines.iter().zip(&boxes).filter(|(line, around)| {
-            distance_from_box(**around, point) < shift.norm() / CUSP + 0.01 * line.side.length()
-        });
-        let ahead = near
-            .filter(|(line, _)| is_foreign(&line.side))
-            .map(|(line, _)| offset(&line.side, point))
+        let ahead = (near.around(point, shift.norm() / CUSP).into_iter())
+            .map(|line| &lines[line].side)
+            .filter(|side| is_foreign(side))
+            .map(|side| offset(side, point))
             .filter(|across| across.dot(&shift) > 0.9 * across.norm() * shift.norm());
         let room = ahead.map(|across| across.norm()).fold(f64::INFINITY, f64::min);
         if joints.meeting.get(node).is_none_or(|meeting| meeting.len() == 2) && shift.norm() > 0.0 {
@@ -115,9 +129,13 @@ fn fit_curves(lines: &[Line], joints: &Joints, runs: &[Run], nodes: &mut [Point]
 }
 
 /// The places on `side` opposite to nodes that are near it, the nearest first.
-fn opposite(side: &Side, nodes: &[Point], size: &dyn Fn(Point) -> f64) -> Vec<Foot> {
-    let (around, mut found) = (box_of(side), vec![]);
-    for &node in nodes.iter().filter(|&&node| distance_from_box(around, node) < side.length()) {
+fn opposite(
+    side: &Side,
+    nodes: impl Iterator<Item = Point>,
+    size: &dyn Fn(Point) -> f64,
+) -> Vec<Foot> {
+    let (around, mut found) = (side.reach(0.0), vec![]);
+    for node in nodes.filter(|&node| distance_from_box(around, node) < side.length()) {
         let t = nearest(side, node);
         if t > 0.0 && t < 1.0 {
             let (distance, size) = ((side.point(t) - node).norm(), size(side.point(t)));

@@ -1,4 +1,4 @@
-//! The lines that a graded mesh follows.
+//! The lines that a mesh follows.
 
 use crate::mesh::geometry::Side;
 
@@ -14,12 +14,26 @@ pub struct Line {
     pub longest: f64,
     /// The most that an arc may turn along one edge.
     pub turn: f64,
+    /// Whether it must stay one edge.
+    pub is_whole: bool,
 }
 
 impl Line {
     /// A part of the outline that needs nothing.
     pub fn plain(side: Side) -> Self {
-        Self { side, left: f64::INFINITY, right: None, longest: f64::INFINITY, turn: MAX_TURN }
+        Self {
+            side,
+            left: f64::INFINITY,
+            right: None,
+            longest: f64::INFINITY,
+            turn: MAX_TURN,
+            is_whole: false,
+        }
+    }
+
+    /// An edge that is given.
+    pub fn whole(side: Side) -> Self {
+        Self { is_whole: true, ..Self::plain(side) }
     }
 
     /// The first layer on the left (0) or the right (1), if there are layers.

@@ -3,11 +3,12 @@
 use std::collections::HashMap;
 use std::f64::consts::PI;
 
+use super::line::Line;
 use super::nearness::{clearance, offset};
-use super::{Line, Role, Sizing};
+use super::size_field::FINEST;
+use super::sizing::{Role, Sizing};
 use crate::base::{Monitor, Result};
-use crate::mesh::geometry::Side;
-use crate::mesh::mesher::FINEST;
+use crate::mesh::geometry::{Side, SideIndex};
 use crate::mesh::weld::Joints;
 use crate::mesh::{Point, angle_between, bounds};
 
@@ -30,19 +31,18 @@ impl Survey {
         let bodies = body_sizes(sides, &joints.chains(|side| roles[side].is_wall()), &roles);
         let [low, high] = bounds(joints.points.iter().copied());
         let least = FINEST * (high - low).norm();
-        let (joints, roles) = (&joints, &roles);
-        let apart = |own: usize, role: fn(Role) -> bool| {
-            let others = (0..sides.len()).filter(move |&k| role(roles[k]) && !joints.join(own, k));
-            others.map(|other| &sides[other])
-        };
-
+        let all = SideIndex::of(sides);
         let mut survey =
             Self { lines: vec![], rooms: vec![], corners: vec![], tightest: f64::INFINITY };
         for (index, side) in sides.iter().enumerate() {
             monitor.check()?;
-            let walls = clearance(side, apart(index, Role::is_wall), bodies[index]);
-            let images = 2.0 * clearance(side, apart(index, |role| role == Role::Mirror), walls);
-            let room = walls.min(images).max(least);
+            // Beyond a mirror, the gap goes on to the side's own image.
+            let factor = |other: usize| match roles[other] {
+                _ if joints.join(index, other) => None,
+                Role::Mirror => Some(2.0),
+                role => role.is_wall().then_some(1.0),
+            };
+            let room = clearance(side, &all, factor, bodies[index]).max(least);
             survey.rooms.push(room);
             if roles[index].moves() {
                 survey.tightest = survey.tightest.min(room);
@@ -67,7 +67,6 @@ impl Survey {
                 let names = [before, after].map(|side| &*sides[side].name);
                 let body = bodies[before].min(bodies[after]);
                 if sizing.corner(names, angle, body).is_finite() {
-                    let others = apart(before, Role::is_wall).map(|other| offset(other, point));
                     // What lies behind both sides is the far face of the same body.
                     let is_ahead = |across: &Point| {
                         let tangents = [sides[before].velocity(1.0), sides[after].velocity(0.0)];
@@ -75,8 +74,13 @@ impl Survey {
                             .iter()
                             .any(|along| along.normalize().perp(across) > 0.1 * across.norm())
                     };
-                    let room =
-                        others.filter(is_ahead).map(|across| across.norm()).fold(body, f64::min);
+                    let room = all.least([point; 2], body, |index, other| {
+                        let across = offset(other, point);
+                        let counts = roles[index].is_wall()
+                            && !joints.join(before, index)
+                            && is_ahead(&across);
+                        if counts { across.norm() } else { f64::INFINITY }
+                    });
                     survey.corners.push((after, sizing.corner(names, angle, room.max(least))));
                 }
             }

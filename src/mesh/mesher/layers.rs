@@ -8,11 +8,12 @@ use std::ops::RangeInclusive;
 use spade::handles::FixedVertexHandle;
 use spade::{FloatTriangulation, Triangulation};
 
-use super::Line;
 use super::division::{Division, Foot};
-use super::nearness::{box_of, distance_from_box, nearest, offset};
+use super::fill::{Delaunay, insert, position};
+use super::line::Line;
+use super::nearness::{nearest, offset};
 use crate::base::{Monitor, Result};
-use crate::mesh::mesher::fill::{Delaunay, insert, position};
+use crate::mesh::geometry::SideIndex;
 use crate::mesh::weld::Joints;
 use crate::mesh::{Point, angle_between, left_of, nearest_on_segment, unit};
 
@@ -63,7 +64,7 @@ type Column = Vec<(f64, usize)>;
 pub struct Grower<'a> {
     lines: &'a [Line],
     joints: &'a Joints,
-    boxes: Vec<[Point; 2]>,
+    near: &'a SideIndex<'a>,
     size: &'a dyn Fn(Point) -> f64,
     ratio: f64,
 }
@@ -81,13 +82,12 @@ impl Layers {
 impl<'a> Grower<'a> {
     /// Each layer is `ratio` times as thick as the one before.
     pub fn new(
-        lines: &'a [Line],
+        (lines, near): (&'a [Line], &'a SideIndex<'a>),
         joints: &'a Joints,
         size: &'a dyn Fn(Point) -> f64,
         ratio: f64,
     ) -> Self {
-        let boxes = lines.iter().map(|line| box_of(&line.side)).collect();
-        Self { lines, joints, boxes, size, ratio }
+        Self { lines, joints, near, size, ratio }
     }
 
     /// For each line, the nodes that it needs for the layers that end on it.
@@ -250,12 +250,8 @@ impl<'a> Grower<'a> {
         let (mut depths, mut depth, mut step) = (vec![], 0.0, root.first);
         while step < FLAT * (self.size)(at(depth)) {
             let reach = (depth + 2.0 * step) * root.rise.norm();
-            let near = |&other: &usize| {
-                !root.own.contains(&other)
-                    && distance_from_box(self.boxes[other], at(depth + step)) < reach
-            };
-            let blocking = (0..self.lines.len())
-                .filter(near)
+            let blocking = (self.near.around(at(depth + step), reach).into_iter())
+                .filter(|other| !root.own.contains(other))
                 .filter_map(|other| Some((other, self.blocks(other, root, depth, step)?)));
             if let Some((other, middle)) = blocking.min_by(|a, b| a.1.total_cmp(&b.1)) {
                 // One of the two banks gives a node to the middle of a gap, if there is room for it.

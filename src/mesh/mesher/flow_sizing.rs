@@ -1,74 +1,10 @@
-//! How large cells may be: from the flow's own lengths, or from sizes that a user gives.
+//! Sizes from a flow's own lengths.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::FRAC_PI_2;
 
-use super::MAX_TURN;
-use crate::mesh::mesher::{SHARP, Sizes};
-
-/// What a boundary does to the gas beside it.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Role {
-    Moving,
-    Resting,
-    /// The far field: a resting wall that lets gas through.
-    Porous,
-    /// A mirror plane or a periodic side: more of the same device lies beyond it.
-    Mirror,
-    /// More gas lies beyond it.
-    Open,
-}
-
-impl Role {
-    pub fn moves(self) -> bool {
-        self == Self::Moving
-    }
-
-    pub fn is_wall(self) -> bool {
-        matches!(self, Self::Moving | Self::Resting | Self::Porous)
-    }
-}
-
-/// In each of these, `room` is the least of the gaps nearby and the size of the body.
-pub trait Sizing {
-    fn role(&self, name: &str) -> Role;
-    fn periodic(&self) -> &[[String; 2]];
-    /// The thickness of the cells on a wall.
-    fn layer(&self, name: &str, room: f64) -> f64;
-    /// The size of the cells at a corner of two walls that juts into the gas, turning by `turn`.
-    fn jutting(&self, names: [&str; 2], turn: f64, room: f64) -> f64;
-    /// The size of the cells where a moving wall meets a resting one.
-    fn slipping(&self, room: f64) -> f64;
-    /// The longest edge along a wall of this length.
-    fn along(&self, name: &str, length: f64) -> f64;
-    /// The angle that one edge may span on a curve.
-    fn turn(&self, name: &str, radius: f64, room: f64) -> f64;
-    /// The largest cell at this distance from the moving walls.
-    fn largest(&self, distance: f64) -> f64;
-    /// The increase of size per unit distance, given the least room of any moving wall.
-    fn growth(&self, room: f64) -> f64;
-    /// Whether a hole or a plate in space needs a node in its middle, whatever the sizes.
-    fn needs_cores(&self) -> bool;
-
-    /// The size of the cells where two boundaries meet, with gas over `angle` between them.
-    fn corner(&self, names: [&str; 2], angle: f64, room: f64) -> f64 {
-        let roles = names.map(|name| self.role(name));
-        let jutting = |names, angle: f64| match angle - PI > SHARP / 2.0 {
-            true => self.jutting(names, angle - PI, room),
-            false => f64::INFINITY,
-        };
-        match roles {
-            [a, b] if a.is_wall() && b.is_wall() && a.moves() != b.moves() => {
-                jutting(names, angle).min(self.slipping(room))
-            }
-            [a, b] if a.is_wall() && b.is_wall() => jutting(names, angle),
-            // The wall meets its own image.
-            [wall, Role::Mirror] if wall.is_wall() => jutting([names[0]; 2], 2.0 * angle),
-            [Role::Mirror, wall] if wall.is_wall() => jutting([names[1]; 2], 2.0 * angle),
-            _ => f64::INFINITY,
-        }
-    }
-}
+use super::line::MAX_TURN;
+use super::sizing::{Role, Sizing};
 
 /// The lengths of a flow, in the mesh's unit. Each may be infinite.
 #[derive(Clone, Copy)]
@@ -98,15 +34,10 @@ pub struct FlowSizing {
 
 impl FlowSizing {
     /// The error at fineness 1.
-    const ERROR: f64 = 0.01;
-
-    /// The fineness that should give this relative error.
-    pub fn fineness_for(error: f64) -> f64 {
-        (Self::ERROR / error).powf(0.25)
-    }
+    pub const ERROR: f64 = 0.01;
 
     /// The relative error that is usual at this fineness.
-    pub fn expected_error(&self) -> f64 {
+    fn expected_error(&self) -> f64 {
         Self::ERROR / self.fineness.powi(4)
     }
 
@@ -196,60 +127,5 @@ impl Sizing for FlowSizing {
         let coarse = 1.4 / (1.0 + 0.15 * density);
         // There the error is of third order only, so the growth must also fall faster.
         coarse / self.fineness.powf(0.8 + 0.035 * density)
-    }
-}
-
-impl Sizes {
-    fn at_wall(&self, name: &str) -> f64 {
-        self.named.get(name).copied().or(self.wall).unwrap_or(f64::INFINITY).min(self.max)
-    }
-}
-
-/// Nothing is known of the flow, so all walls count as moving alike.
-impl Sizing for Sizes {
-    /// Checkpoints know a study by its mesh, so given sizes must always give the same one.
-    fn needs_cores(&self) -> bool {
-        false
-    }
-
-    fn role(&self, name: &str) -> Role {
-        match self.periodic.iter().flatten().any(|periodic| periodic == name) {
-            true => Role::Mirror,
-            false => Role::Moving,
-        }
-    }
-
-    fn periodic(&self) -> &[[String; 2]] {
-        &self.periodic
-    }
-
-    fn layer(&self, name: &str, room: f64) -> f64 {
-        self.at_wall(name).min(room / self.gap_cells)
-    }
-
-    fn jutting(&self, names: [&str; 2], turn: f64, room: f64) -> f64 {
-        let wall = self.at_wall(names[0]).min(self.at_wall(names[1])).min(room);
-        if turn > SHARP { self.corner * wall } else { f64::INFINITY }
-    }
-
-    fn slipping(&self, _: f64) -> f64 {
-        f64::INFINITY
-    }
-
-    /// Three edges can follow a beam's first mode.
-    fn along(&self, name: &str, length: f64) -> f64 {
-        (length / 3.0).max(self.at_wall(name))
-    }
-
-    fn turn(&self, name: &str, radius: f64, room: f64) -> f64 {
-        (self.at_wall(name) / radius).min(0.7 * (room / radius).sqrt()).min(PI / 8.0)
-    }
-
-    fn largest(&self, _: f64) -> f64 {
-        self.max
-    }
-
-    fn growth(&self, _: f64) -> f64 {
-        self.growth
     }
 }

@@ -1,9 +1,9 @@
-//! What the synthetic equations exchange with the boundary laws.
+//! What fluid equations exchange with the boundary laws.
 
 use rayon::prelude::*;
 
-use super::local::Equations;
 use crate::base::{Complex, ZERO};
+use crate::kinetic::HalfRange;
 use crate::solver::dg::layout::Iterate;
 use crate::solver::dg::sweep::add_relayed;
 use crate::solver::dg::transport::Transport;
@@ -46,13 +46,12 @@ impl Equilibria {
     pub fn inflow(
         &self,
         transport: &Transport,
-        equations: &Equations,
+        fluxes: &HalfRange,
         face: usize,
         change: Iterate,
     ) -> Vec<State> {
         let (outlet, rule, layout) = (&transport.outlets[face], &transport.rule, &transport.layout);
-        let emitted =
-            equations.fluxes.emitted(outlet.normal, outlet.flux).map(|n| n * outlet.law.diffuse());
+        let emitted = fluxes.emitted(outlet.normal, outlet.flux).map(|n| n * outlet.law.diffuse());
         let densities = change.densities[layout.modes(face)].iter();
         let mut inflow: Vec<State> =
             densities.map(|density| emitted.map(|moment| density * moment)).collect();

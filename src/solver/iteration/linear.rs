@@ -1,15 +1,12 @@
-//! Drivers for an affine fixed point x = x + update(x), and the record of their convergence.
+//! GMRES for an affine fixed point x = x + update(x).
 
-use super::setup::{Control, Goal};
-use crate::base::{Complex, Error, Monitor, Progress, Result, ensure, memory};
+use super::record::Convergence;
+use crate::base::{Complex, Monitor, Result, memory};
 use crate::linalg::{Gmres, vector};
+use crate::solver::setup::{Control, Goal};
 
 /// GMRES starts afresh after this many steps.
 const RESTART: usize = 120;
-
-/// A solve has stalled if, at the pace of its last cycles, it would need this many times the
-/// iterations that it is allowed. GMRES can quicken, but not by so much.
-const HOPELESS: f64 = 4.0;
 
 /// A plain step is added to GMRES's iterate if the last would have left at most this of the residual.
 const CONTRACTS: f64 = 0.7;
@@ -49,81 +46,14 @@ pub trait FixedPoint {
     }
 
     fn norm(&self, x: &[Complex]) -> f64 {
-        vector::sum(x, self.scale(), |x, scale| x.norm_sqr() * scale * scale).sqrt()
+        vector::scaled_norm(x, self.scale())
     }
-}
-
-#[derive(Clone, Default)]
-pub struct Convergence {
-    /// The relative residual after each iteration.
-    pub history: Vec<f64>,
-    pub residual: f64,
-    pub converged: bool,
-    /// Whether it stopped above the tolerance, since the force along the motion had converged.
-    pub is_early: bool,
-    /// The most times its update that an error has proved to be, where the iteration may creep.
-    pub lag: f64,
 }
 
 impl Convergence {
-    /// The record of a solve that starts from the one recorded here.
-    pub fn handed_on(&self) -> Self {
-        Self { lag: self.lag, ..Self::default() }
-    }
-
     /// Turns [`FixedPoint::force_error`] into a bound.
     fn allowance(&self) -> f64 {
         (self.lag / USUAL_LAG).max(1.0)
-    }
-
-    pub fn record(&mut self, residual: f64, monitor: &dyn Monitor) {
-        self.history.push(residual);
-        monitor.report(Progress::Iteration { count: self.history.len(), residual });
-    }
-
-    /// Whether to stop at this residual; an error if that is short of the tolerance and not allowed.
-    pub fn finished(
-        &mut self,
-        residual: f64,
-        control: &Control,
-        monitor: &dyn Monitor,
-    ) -> Result<bool> {
-        (self.residual, self.converged) = (residual, residual <= control.tol);
-        let iterations = self.history.len();
-        ensure!(
-            iterations == 0 || residual.is_finite(),
-            "the solve diverged after {iterations} iterations; try a mesh with rounder cells"
-        );
-        if self.converged || iterations < control.max_iterations {
-            return Ok(self.converged);
-        }
-        self.give_up(None, control, monitor).map(|()| true)
-    }
-
-    fn give_up(
-        &self,
-        stall: Option<&'static str>,
-        control: &Control,
-        monitor: &dyn Monitor,
-    ) -> Result<()> {
-        let (iterations, residual) = (self.history.len(), self.residual);
-        let error = Error::NotConverged { iterations, residual, tol: control.tol, stall };
-        if !control.keep_unconverged {
-            return Err(error);
-        }
-        monitor.warn(&error.to_string());
-        Ok(())
-    }
-
-    /// How many times the last step the remaining error is, if steps go on shrinking as they have.
-    pub fn remaining_steps(steps: &[f64]) -> f64 {
-        let span = (steps.len() / 4).max(1);
-        match steps.len().checked_sub(span + 1) {
-            Some(first) if steps[first + span] < steps[first] => {
-                (1.0 - (steps[first + span] / steps[first]).powf(1.0 / span as f64)).recip()
-            }
-            _ => steps.len() as f64,
-        }
     }
 }
 
@@ -167,9 +97,9 @@ fn stall<F: FixedPoint>(problem: &F, cycles: &[Cycle], control: &Control) -> Opt
             )
         }
         [.., before, last] if !last.was_complete => {
-            let pace = (before.residual / last.residual).ln() / (last.iterations - before.iterations) as f64;
-            let reach = HOPELESS * control.max_iterations as f64 * pace;
-            (reach < (last.residual / control.tol).ln()).then(|| problem.likely_obstacle())
+            let iterations = last.iterations - before.iterations;
+            let is_hopeless = control.is_hopeless([before.residual, last.residual], iterations);
+            is_hopeless.then(|| problem.likely_obstacle())
         }
         _ => None,
     }
@@ -256,29 +186,5 @@ pub fn krylov<F: FixedPoint>(
                 break;
             }
         }
-    }
-}
-
-/// x ← x + update(x). Small steps can hide a large error, so the residual counts those to come.
-pub fn plain<F: FixedPoint>(
-    problem: &F,
-    x: &mut [Complex],
-    control: &Control,
-    monitor: &dyn Monitor,
-) -> Result<(F::Byproduct, Convergence)> {
-    let (mut convergence, mut steps) = (Convergence::default(), vec![]);
-    loop {
-        problem.normalise(x);
-        let (update, byproduct) = problem.update(x)?;
-        let step = problem.norm(&update);
-        steps.push(step);
-        let residual = step * Convergence::remaining_steps(&steps)
-            / problem.norm(x).max(step).max(f64::MIN_POSITIVE);
-        convergence.record(residual, monitor);
-        let judged = steps.len() > 3 || steps.len() >= control.max_iterations;
-        if judged && convergence.finished(residual, control, monitor)? {
-            return Ok((byproduct, convergence));
-        }
-        vector::add_scaled(x, Complex::ONE, &update);
     }
 }

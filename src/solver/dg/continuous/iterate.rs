@@ -1,0 +1,149 @@
+//! The iteration in space: corrected sweeps with Anderson's acceleration, or sweeps alone.
+
+use rayon::prelude::*;
+
+use super::blocks::Factors;
+use super::correction::{Corrector, MASS_STEPS};
+use super::equations::{BLOCK, Equations};
+use super::fluid::Fluid;
+use crate::base::{Complex, Monitor, Result};
+use crate::kinetic::{DENSITY, Drive};
+use crate::linalg::vector;
+use crate::solver::dg::results::{State, is_stationary, traction};
+use crate::solver::dg::sweep::{Laps, Source, Swept, step};
+use crate::solver::iteration::{self, Convergence, Flexible, Update};
+use crate::solver::setup::Control;
+use crate::solver::timings::{Phase, Timings};
+
+/// The problem of one drive.
+pub struct Driven<'a> {
+    pub equations: Equations<'a>,
+    pub laps: &'a Laps,
+    pub drive: &'a Drive,
+    pub timings: &'a Timings,
+    pub monitor: &'a dyn Monitor,
+}
+
+/// An iterate as the sweep takes it, and the sweep from there.
+type Evaluated = (Vec<Complex>, Swept);
+
+impl Driven<'_> {
+    /// Iterates from `x`, which ends as the solution. Without `factors`, by sweeps alone.
+    pub fn solve(
+        &self,
+        factors: Option<&Factors>,
+        x: &mut Vec<Complex>,
+        record: Convergence,
+        control: &Control,
+    ) -> Result<(Swept, Convergence)> {
+        let Equations { transport, source } = self.equations;
+        let mut start = self.equations.restrict(transport.layout.parts(&std::mem::take(x)));
+        let ((iterate, swept), convergence) = match factors {
+            Some(factors) => {
+                let corrector = Corrector::new(Fluid::new(self.equations), factors);
+                let scale = self.scale(&factors.masses, |node| factors.friction[node]);
+                let problem = Corrected { driven: self, corrector, scale };
+                iteration::flexible(&problem, start, record, control, self.monitor)?
+            }
+            None => {
+                let masses = source.space.diagonal(transport.grid());
+                let scale = self.scale(&masses, |_| f64::INFINITY);
+                let update = |x: &mut [Complex]| {
+                    let (mut update, evaluated) = self.residual(x)?;
+                    for loads in update[..self.equations.nodal()].chunks_mut(BLOCK * masses.len()) {
+                        let mass = (transport.grid(), &masses[..]);
+                        let change = source.space.project::<BLOCK>(
+                            mass,
+                            loads.as_chunks().0,
+                            2 * MASS_STEPS,
+                        );
+                        loads.copy_from_slice(change.as_flattened());
+                    }
+                    Ok((update, evaluated))
+                };
+                iteration::plain(update, &scale, &mut start, control, self.monitor)?
+            }
+        };
+        *x = iterate;
+        Ok((swept, convergence))
+    }
+
+    /// Sweeps from `x`, whose relayed inflow becomes what any laps have made of it.
+    fn residual(&self, x: &mut [Complex]) -> Result<(Vec<Complex>, Evaluated)> {
+        let (equations, transport) = (self.equations, self.equations.transport);
+        equations.fix_mass(x, Some(self.drive));
+        let mut iterate = equations.expand(x);
+        let source = Source::new(transport.layout.parts(&iterate), Some(self.drive));
+        let sweep = || step(transport, self.laps, source, self.monitor);
+        let mut swept = self.timings.time(Phase::Sweeps, sweep)?;
+        if let Some(entered) = swept.entered.take() {
+            transport.layout.parts_mut(&mut iterate).relayed.copy_from_slice(&entered);
+            let first = x.len() - entered.len();
+            x[first..].copy_from_slice(&entered);
+        }
+        let [old, new] = [&iterate, &swept.x].map(|x| transport.layout.parts(x));
+        Ok((equations.residual(old, new), (iterate, swept)))
+    }
+
+    /// These turn an error into the root of the power that it would lose, were it as rough as the
+    /// mesh allows: by collisions, or in a thick cell by the `friction` at its node.
+    fn scale(&self, masses: &[f64], friction: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+        let transport = self.equations.transport;
+        // A vacuum's moments keep some weight, so that scaling can be undone.
+        let delta = transport.conditions.delta.max(1e-12 / transport.medium.extent);
+        let nodal = |index: usize| {
+            let (node, collisions) =
+                (index / BLOCK % masses.len(), delta * masses[index / BLOCK % masses.len()]);
+            let flows = index < BLOCK * masses.len() && index % BLOCK != DENSITY;
+            if flows { (collisions.recip() + friction(node).recip()).recip() } else { collisions }
+                .sqrt()
+        };
+        let mut scale: Vec<f64> = (0..self.equations.nodal()).into_par_iter().map(nodal).collect();
+        scale.extend(transport.boundary_scale(1.0));
+        scale
+    }
+}
+
+struct Corrected<'a> {
+    driven: &'a Driven<'a>,
+    corrector: Corrector<'a>,
+    scale: Vec<f64>,
+}
+
+impl Corrected<'_> {
+    /// The error of x times its residual. The terms are summed without their signs, which overstates it.
+    fn force_error(&self, error: &[Complex], residual: &[Complex]) -> f64 {
+        let equations = self.driven.equations;
+        let (nodal, delta) = (equations.nodal(), equations.transport.conditions.delta);
+        let product = |a: &Complex, b: &Complex| (a.norm_sqr() * b.norm_sqr()).sqrt();
+        let on_boundary = error[nodal..].iter().zip(&residual[nodal..]).zip(&self.scale[nodal..]);
+        delta * vector::sum(&error[..nodal], residual, product)
+            + on_boundary.map(|((a, b), scale)| product(a, b) * scale * scale).sum::<f64>()
+    }
+}
+
+impl Flexible for Corrected<'_> {
+    type Byproduct = Evaluated;
+
+    fn scale(&self) -> &[f64] {
+        &self.scale
+    }
+
+    fn update(&self, x: &mut [Complex]) -> Result<Update<Evaluated>> {
+        let Driven { equations, drive, timings, monitor, .. } = *self.driven;
+        let (residual, (iterate, swept)) = self.driven.residual(x)?;
+        let mut step =
+            timings.time(Phase::Synthetic, || self.corrector.correct(&residual, monitor))?;
+        equations.fix_mass(&mut step, None);
+        let Equations { transport, source } = equations;
+        let state =
+            State { transport, continuous: Some(source), drive, x: &iterate, swept: &swept };
+        let force_error = is_stationary(transport, drive)
+            .then(|| self.force_error(&step, &residual) / drive.power(&traction(state)).re.abs());
+        Ok(Update { step, force_error, byproduct: (iterate, swept) })
+    }
+
+    fn likely_obstacle(&self) -> &'static str {
+        self.driven.equations.transport.likely_obstacle()
+    }
+}
