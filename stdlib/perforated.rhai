@@ -4,7 +4,8 @@ import "std/options" as options;
 
 /// perforated::damping(setup, plate) -> map
 /// The gas's force on a plate with any number of holes, from one cell, three strips and a plate of
-/// 2 × 2 holes. The setup is that of `solve`, without `boundaries`. Gives `force`, in SI also
+/// 2 × 2 holes. A plate of up to 64 holes is solved directly, unless `strips` are given.
+/// The setup is that of `solve`, without `boundaries`. Gives `force`, in SI also
 /// `damping` and `stiffness`, the estimated relative `error` of the force or the damping, and the
 /// `reach` of the edges into the plate. It warns if the error exceeds three times the `accuracy`.
 /// - holes: how many, as [along x, along y]
@@ -20,14 +21,16 @@ import "std/options" as options;
 /// > let plate = #{ holes: [36, 24], pitch: 2, hole: 1, thickness: 1, gap: 1, strips: [1, 2, 3] };
 /// > perforated::damping(#{ pressure: 1e5, frequency: 1e5, length: 1e-6, accuracy: 0.5 }, plate).damping
 fn damping(setup, plate) {
-    let plate = checked(plate, #{ strips: [2, 4, 8] });
-    let strips = plate.strips;
+    let plate = checked(plate, #{ strips: () });
+    let strips = plate.strips ?? [2, 4, 8];
     assert(are_counts(strips, 3) && strips[0] < strips[1] && strips[1] < strips[2] && strips[2] <= 64,
         "`strips` must be three rising whole numbers from 1 to 64, not " + strips);
     assert(type_of(setup) == "map", "the setup must be a map, such as #{ pressure: 1e5, frequency: 2e4, length: 1e-6 }");
     assert(setup.get("boundaries") == (), "the study sets its own `boundaries`; leave them out of the setup");
     let accuracy = setup.get("accuracy") ?? 0.01;
     assert(is_finite(accuracy) && accuracy > 0 && accuracy < 1, "`accuracy` must lie between 0 and 1, not " + accuracy);
+    // The study itself solves about as many holes.
+    if plate.strips == () && plate.holes[0] * plate.holes[1] <= 64 { return directly(setup + #{ accuracy: accuracy }, plate); }
 
     // The pieces count only as multiples of a cell that is meshed like them, so most of their error
     // cancels, and they may be coarse. One more cell is solved to the full accuracy. Half a hole caps
@@ -71,12 +74,7 @@ fn damping(setup, plate) {
         };
         warn(`the perforated plate's force may be off by ${fixed(100 * result.error, 1)} %: ${cause}; perforated::quarter gives the solid for a direct solve`);
     }
-    if setup.get("length") != () {
-        let newtons = force * fine.damping / fine.force.re;
-        result.damping = newtons.re;
-        result.stiffness = -2 * PI * (setup.get("frequency") ?? 0) * newtons.im;
-    }
-    result
+    in_si(result, setup, fine)
 }
 
 /// perforated::quarter(plate) -> map
@@ -88,6 +86,22 @@ fn quarter(plate) {
     let plate = checked(plate, #{});
     assert(plate.holes[0] * plate.holes[1] <= 1e4, "a direct solve of more than 10 000 `holes` is out of reach; use perforated::damping");
     piece(plate, plate.holes)
+}
+
+// The `reach` is what the model needs to give this force from that of an endless plate.
+private fn directly(setup, plate) {
+    let parts = [piece(plate, plate.holes), piece(plate, [(), ()])];
+    let flow = solve(parts[0].solid, setup + #{ boundaries: parts[0].boundaries });
+    let cell = solve(parts[1].solid, setup + #{ boundaries: parts[1].boundaries, accuracy: 0.1 });
+    let model = fit([#{ holes: plate.holes, cells: flow.force / cell.force }], [complex(0, 0), complex(0.3, 0)]);
+    in_si(#{ force: 4 * flow.force, error: flow.error, reach: abs(exp(model[0])) * plate.pitch }, setup, flow)
+}
+
+// The result, with its `damping` and `stiffness` if the setup of `flow` is in SI.
+private fn in_si(result, setup, flow) {
+    if setup.get("length") == () { return result; }
+    let newtons = result.force * flow.damping / flow.force.re;
+    result + #{ damping: newtons.re, stiffness: -2 * PI * (setup.get("frequency") ?? 0) * newtons.im }
 }
 
 private fn is_number(x) { type_of(x) in ["i64", "f64"] && is_finite(x) }

@@ -33,3 +33,13 @@ fn a_wrong_plate_is_refused_with_the_cause() {
         Folder::new().eval(&code).fails(1, cause);
     }
 }
+
+#[test]
+fn a_small_plate_is_solved_directly() {
+    let code = "plate.remove(\"strips\");
+        let quarter = perforated::quarter(plate);
+        let flow = solve(quarter.solid, setup + #{ boundaries: quarter.boundaries });
+        let found = perforated::damping(setup, plate);
+        assert(found.force == 4 * flow.force && found.error == flow.error && found.reach > 0);";
+    Folder::new().eval(&format!("{PLATE} {code}")).ok();
+}
