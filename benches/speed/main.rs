@@ -6,6 +6,7 @@
 
 mod devices;
 mod process;
+mod whole;
 
 use std::hint::black_box;
 use std::time::Instant;
@@ -256,6 +257,8 @@ fn main() {
         ("space", devices::space),
         ("prisms", devices::prisms),
         ("perforated", devices::perforated),
+        ("whole", whole::devices),
+        ("meshing", whole::meshing),
         ("tools", tools),
     ];
     for (name, section) in sections

@@ -72,3 +72,9 @@ fn solved(row, ring) {
 }
 
 fn direction(row) { if row["case"].contains("normal") { [0, 1] } else { [1, 0] } }
+
+// The relative error of a whole device's force or of its damping, whichever is larger.
+fn miss_in_vacuum(device, force) {
+    let parts = values::IN_VACUUM[device];
+    max(abs(force / complex(parts[0], parts[1]) - 1), abs(force.re / parts[0] - 1))
+}

@@ -131,3 +131,11 @@ export const SOLIDS = [
     [5, 0.1, -29.16527, 3.80839, "plate", "x"],
     [3, 0.05, -179.98624, 86.84062, "perforated_cell", "z"],
 ];
+
+// Whole devices over an endless substrate in open air at 300 K, in µm and without collisions. From test
+// molecules, with no mesh and no velocity rule; good to 3e-3. [J]
+export const IN_VACUUM = #{
+    small_plate: [-6417.6, 379.61],
+    wide_plate: [-15439000, 4691100],
+    accelerometer: [-480480, 7339.8],
+};
