@@ -33,5 +33,6 @@ let gas = room - layer(body, 2).named("mass") - layer(bar([118, 120], [40, 140])
 let flow = solve(gas, #{ gas: "air", pressure: pressure, frequency: 7e4, length: 1e-6, accuracy: 0.02, boundaries: boundaries });
 let copies = if is_whole { 1 } else { 4 };
 let error = if pressure <= 0.1 { cases::miss_in_vacuum("accelerometer", copies * flow.force) };
-print(#{ damping: copies * flow.damping, error: error, estimate: flow.error, cells: flow.mesh.cells, iterations: flow.iterations });
+print(`damping: ${copies * flow.damping}, estimate: ${flow.error}, cells: ${flow.mesh.cells}, iterations: ${flow.iterations}`);
+if error != () { print(`error: ${error}`); }
 assert(max(error ?? 0, flow.error) <= 0.02);

@@ -29,6 +29,8 @@ pub struct FlowSizing {
     pub scales: Scales,
     pub roles: BTreeMap<String, Role>,
     pub periodic: Vec<[String; 2]>,
+    /// The share of the walls' speed that is along z.
+    pub lift: f64,
     pub fineness: f64,
 }
 
@@ -69,6 +71,12 @@ impl FlowSizing {
 impl Sizing for FlowSizing {
     fn needs_cores(&self) -> bool {
         true
+    }
+
+    /// Walls that rise pump gas through holes, and its flux varies along each side. With one edge to
+    /// a side, the damping of a perforated plate is 2.5 % too high.
+    fn along_upright(&self) -> f64 {
+        1.0 - 0.4 * self.lift
     }
 
     fn role(&self, name: &str) -> Role {

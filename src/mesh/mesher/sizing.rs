@@ -49,6 +49,11 @@ pub trait Sizing {
     /// Whether a hole or a plate in space needs a node in its middle, whatever the sizes.
     fn needs_cores(&self) -> bool;
 
+    /// The level edges of an upright wall in space, as a share of [`Self::along`].
+    fn along_upright(&self) -> f64 {
+        1.0
+    }
+
     /// The size of the cells where two boundaries meet, with gas over `angle` between them.
     fn corner(&self, names: [&str; 2], angle: f64, room: f64) -> f64 {
         let roles = names.map(|name| self.role(name));

@@ -23,10 +23,6 @@ use crate::mesh::{Layered, Mesh, Point, bounds, check_cell_count};
 /// this many times as large.
 const SHORT_EDGE: f64 = 3.0;
 
-/// Edges along an upright wall are shorter than in the plane, since gas also flows up and down past
-/// it. With one edge to each side of a hole, the damping of a perforated plate is 2.5 % too high.
-const ALONG_WALLS: f64 = 0.6;
-
 /// What the faces and edges of a solid ask of the mesh.
 struct Needs<'a> {
     solid: &'a Solid,
@@ -173,8 +169,10 @@ impl<'a> Needs<'a> {
             {
                 self.thin(seam, bank, line.left);
                 let known = &mut self.lines[seam];
-                (known.longest, known.turn) =
-                    (known.longest.min(ALONG_WALLS * line.longest), known.turn.min(line.turn));
+                (known.longest, known.turn) = (
+                    known.longest.min(self.sizing.along_upright() * line.longest),
+                    known.turn.min(line.turn),
+                );
                 let upward = self.sizing.along(&line.side.name, height.max(2.0 * room));
                 self.thickest[section] = self.thickest[section].min(upward);
                 self.rooms.insert((seam, section), room);

@@ -2,6 +2,8 @@
 
 use std::f64::consts::TAU;
 
+use nalgebra::Vector3;
+
 use super::trial::Mode;
 use crate::base::{Monitor, Result};
 use crate::kinetic::{Boundary, Conditions, Motions, Velocity};
@@ -60,8 +62,13 @@ impl Drawing {
         monitor: &dyn Monitor,
     ) -> Result<FlowSizing> {
         let scales = scales(setup.conditions);
-        let mut sizing =
-            FlowSizing { scales, roles: Default::default(), periodic: vec![], fineness: 0.5 };
+        let mut sizing = FlowSizing {
+            scales,
+            roles: Default::default(),
+            periodic: vec![],
+            lift: 0.0,
+            fineness: 0.5,
+        };
         for (name, boundary) in &setup.boundaries {
             let role = match boundary {
                 Boundary::Wall { motion: Some(_), .. } if modes.is_empty() => Role::Moving,
@@ -91,7 +98,9 @@ impl Drawing {
         let own = modes.is_empty().then(|| Motions::of_walls(&grid.domain, &setup.boundaries));
         for motions in modes.iter().map(|mode| Motions::new(&grid.domain, mode.clone())).chain(own)
         {
-            sizing.scales.variation = sizing.scales.variation.min(variation(&grid, &motions?)?);
+            let motions = motions?;
+            sizing.scales.variation = sizing.scales.variation.min(variation(&grid, &motions)?);
+            sizing.lift = sizing.lift.max(lift(&grid, &motions)?);
         }
         Ok(sizing)
     }
@@ -130,4 +139,18 @@ fn variation(grid: &Grid, motions: &Motions) -> Result<f64> {
         }
     }
     Ok(if size > 0.0 { (size / bending).powf(0.25) } else { f64::INFINITY })
+}
+
+/// (∫|u_z|² / ∫|u|²)^½ over the moving faces.
+fn lift(grid: &Grid, motions: &Motions) -> Result<f64> {
+    let (mut upward, mut whole) = (0.0, f64::MIN_POSITIVE);
+    for face in &grid.faces {
+        let Some(motion) = motions.of(face.boundary) else { continue };
+        let corners = grid.corners(face);
+        let sum: Vector3<f64> = corners.iter().map(|&corner| grid.position(corner)).sum();
+        let velocity = motion.at(sum / corners.len() as f64, grid.dimension)?;
+        upward += face.normal.norm() * velocity.z.norm_sqr();
+        whole += face.normal.norm() * velocity.norm_squared();
+    }
+    Ok((upward / whole).sqrt())
 }

@@ -2,18 +2,20 @@
 
 use super::layout::Layout;
 use super::lone_mirrors::LoneMirror;
+use super::sweep::share_count;
 use crate::base::text::significant;
 use crate::base::{Complex, Monitor, Result, memory};
 use crate::kinetic::{Law, PolarRule};
 use crate::mesh::grid::Dimension;
+use crate::solver::cache::drop_idle;
 use crate::solver::medium::Medium;
 
 /// Iterates that a planar solve holds: thirty for GMRES, and the working ones.
 const IN_PLANE: f64 = 40.0;
 
-/// In space, a sweep's own take most: its source, and the sums of four shares. The nodal vectors of
-/// the two Krylov methods are as large as the rest.
-const IN_SPACE: f64 = 9.0;
+/// In space, besides the sums of each share of a sweep: its source, and the nodal vectors of the two
+/// Krylov methods.
+const IN_SPACE: f64 = 5.0;
 
 /// Relayed inflow is part of every Krylov vector; these count as so many more copies of it.
 const RELAYED_IN_SPACE: f64 = 14.0;
@@ -33,7 +35,7 @@ impl Cost<'_> {
     pub fn iteration(&self) -> f64 {
         let Self { medium, rule, layout, lone_mirrors } = self;
         let bytes = |values: usize| (values * size_of::<Complex>()) as f64;
-        let (cells, threads) = (medium.grid.cells.len(), rayon::current_num_threads() as f64);
+        let threads = rayon::current_num_threads() as f64;
         let faces = lone_mirrors.iter().flat_map(|plane| &plane.faces);
         let modes: usize = faces.map(|&face| layout.modes(face).len()).sum();
         let mirrored = bytes(modes * rule.pairs() * layout.strand);
@@ -43,9 +45,8 @@ impl Cost<'_> {
             // Three sweeps at a time hold what the lone mirrors take.
             Dimension::Plane => IN_PLANE * layout.bytes() + 2.0 * mirrored,
             Dimension::Space => {
-                IN_SPACE * layout.bytes()
+                (IN_SPACE + share_count(layout.bytes()) as f64) * layout.bytes()
                     + RELAYED_IN_SPACE * bytes(layout.all_relayed())
-                    + TABLES * cells as f64
             }
         };
         iterates + mirrored + schedules + on_boundary
@@ -57,8 +58,13 @@ impl Cost<'_> {
         one * (2.0 + 0.5 * self.lone_mirrors.len().min(2) as f64)
     }
 
-    /// The whole, before any ordering. Nested dissection of a flat device fills as n log n.
-    pub fn expected(&self) -> f64 {
+    /// The whole, with the tables that are there before it starts.
+    pub fn whole(&self) -> f64 {
+        self.expected() + TABLES * self.medium.grid.cells.len() as f64
+    }
+
+    /// What it adds, judged before any ordering. Nested dissection of a flat device fills as n log n.
+    fn expected(&self) -> f64 {
         let cells = self.medium.grid.cells.len() as f64;
         let one = 1500.0 * cells * (cells / 50.0).ln().max(1.0);
         let is_flat = self.medium.grid.dimension == Dimension::Plane;
@@ -81,10 +87,15 @@ impl Cost<'_> {
         (format!("a solve on {cells} {kind} with {velocities} velocities"), way_out)
     }
 
-    /// Fails unless the [`Self::expected`] bytes are free.
+    /// Fails unless the [`Self::expected`] bytes are free, or would be without the last solve's factors.
     pub fn require(&self) -> Result<()> {
         let (job, way_out) = self.describe();
-        memory::require(self.expected(), &job, way_out)
+        let fits = || memory::require(self.expected(), &job, way_out);
+        fits().or_else(|_| {
+            drop_idle();
+            memory::return_freed_pages(self.expected());
+            fits()
+        })
     }
 
     /// Memory for the iteration, and so much for factors.

@@ -132,7 +132,7 @@ fn with_cost<T>(problem: &Problem, rule: &PolarRule, judge: impl FnOnce(Cost) ->
 
 /// About the most memory that a solve in space takes.
 pub fn bytes(problem: &Problem, velocities: PolarChoice) -> Result<f64> {
-    Ok(with_cost(problem, &rule(problem, velocities)?, |cost| cost.expected()))
+    Ok(with_cost(problem, &rule(problem, velocities)?, |cost| cost.whole()))
 }
 
 impl Solved {

@@ -10,6 +10,6 @@ mod sweeper;
 
 pub use inflow::Source;
 pub use laps::Laps;
-pub use shares::sum_over_pairs;
+pub use shares::{share_count, sum_over_pairs};
 pub use step::{Swept, add_relayed, step};
 pub use sweeper::Sweeper;
