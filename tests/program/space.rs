@@ -57,3 +57,16 @@ fn a_solid_that_is_too_large_is_refused_with_what_would_fit() {
     assert!(!run.err.contains("symmetry()"), "it has mirror planes already: {run:?}");
     run.fails(1, "no `accuracy` would fit");
 }
+
+/// This search tries the factors of a distant shape, gives up on them, and starts again.
+#[test]
+fn a_search_recovers_from_factors_that_no_longer_fit() {
+    let run = Folder::new().script("tests/reference/searches.rhai", &["only=quarter post in"]);
+    assert!(!run.err.contains("internal error"), "{}", run.err);
+    run.ok();
+}
+
+#[test]
+fn two_meshes_of_few_prisms_are_not_trusted_on_a_blade() {
+    Folder::new().script("scripts/evidence/blade.rhai", &["waves=0.5,1"]).ok();
+}

@@ -26,6 +26,10 @@ const RATES: [f64; 2] = [2.3, 5.0];
 /// No first mesh aims below this error: those on the way there cost little, and show the rate.
 const FIRST_AIM: f64 = 1e-4;
 
+/// On very few prisms, errors of opposite signs are each large, and two meshes often agree by chance.
+/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 180.
+const FEW_PRISMS: f64 = 10.0;
+
 /// What a refusal may suggest. The first takes the coarsest meshes of a solid.
 const ROUND_ACCURACIES: [f64; 7] = [0.02, 0.015, 0.01, 0.005, 0.002, 0.001, 0.0005];
 
@@ -234,7 +238,10 @@ impl Ladder for Redrawing<'_> {
             .for_each(|(now, &before)| *now = now.zip(before, corrected));
         self.sizing.fineness *= ratio;
         if self.errors.is_empty() || mesh.layered().is_some() {
-            let least = self.start.usual_error(self.sizing.fineness) * self.start.luckiest;
+            let mut least = self.start.usual_error(self.sizing.fineness) * self.start.luckiest;
+            if self.errors.is_empty() && mesh.layered().is_some() {
+                least = least.max(FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0));
+            }
             for (errors, forces) in errors.iter_mut().zip(&fine.forces) {
                 *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
             }

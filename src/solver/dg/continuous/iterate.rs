@@ -28,7 +28,8 @@ pub struct Driven<'a> {
 type Evaluated = (Vec<Complex>, Swept);
 
 impl Driven<'_> {
-    /// Iterates from `x`, which ends as the solution. Without `factors`, by sweeps alone.
+    /// Iterates from `x`, which ends as the solution, or after a failure as a valid start. Without
+    /// `factors`, by sweeps alone.
     pub fn solve(
         &self,
         factors: Option<&Factors>,
@@ -36,14 +37,30 @@ impl Driven<'_> {
         record: Convergence,
         control: &Control,
     ) -> Result<(Swept, Convergence)> {
+        // Meanwhile only the nodal values are held, which are a quarter of x.
+        let layout = &self.equations.transport.layout;
+        let start = self.equations.restrict(layout.parts(&std::mem::take(x)));
+        let ((iterate, swept), convergence) = self
+            .iterate(factors, start.clone(), record, control)
+            .inspect_err(|_| *x = self.equations.expand(&start))?;
+        *x = iterate;
+        Ok((swept, convergence))
+    }
+
+    fn iterate(
+        &self,
+        factors: Option<&Factors>,
+        mut start: Vec<Complex>,
+        record: Convergence,
+        control: &Control,
+    ) -> Result<(Evaluated, Convergence)> {
         let Equations { transport, source } = self.equations;
-        let mut start = self.equations.restrict(transport.layout.parts(&std::mem::take(x)));
-        let ((iterate, swept), convergence) = match factors {
+        match factors {
             Some(factors) => {
                 let corrector = Corrector::new(Fluid::new(self.equations), factors);
                 let scale = self.scale(&factors.masses, |node| factors.friction[node]);
                 let problem = Corrected { driven: self, corrector, scale };
-                iteration::flexible(&problem, start, record, control, self.monitor)?
+                iteration::flexible(&problem, start, record, control, self.monitor)
             }
             None => {
                 let masses = source.space.diagonal(transport.grid());
@@ -61,11 +78,9 @@ impl Driven<'_> {
                     }
                     Ok((update, evaluated))
                 };
-                iteration::plain(update, &scale, &mut start, control, self.monitor)?
+                iteration::plain(update, &scale, &mut start, control, self.monitor)
             }
-        };
-        *x = iterate;
-        Ok((swept, convergence))
+        }
     }
 
     /// Sweeps from `x`, whose relayed inflow becomes what any laps have made of it.
