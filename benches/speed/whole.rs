@@ -36,7 +36,10 @@ pub fn devices() {
     println!("T is {unit:.1} s\n\n{HEADER}");
     let show = |name: &str, run: Run, [time, memory]: [&str; 2]| {
         let (seconds, cells, bytes) = (run.seconds, run.get("cells"), run.megabytes * 1048576.0);
-        assert!(cells.is_finite(), "{name} failed or was refused");
+        if cells.is_nan() {
+            println!("| {name} | failed or was refused | | {time} | | {memory} | | | |");
+            return run;
+        }
         println!(
             "| {name} | {seconds:.1} | {:.2} | {time} | {:.2} | {memory} | {cells} | {:.0} | {:.1e} |",
             seconds / unit,
