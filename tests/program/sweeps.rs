@@ -207,7 +207,7 @@ fn an_interrupted_sweep_of_searches_gives_each_case_its_own_optimum() {
         let run = folder.run(&["run", "study.rhai", "--threads", threads]);
         assert_eq!(run.err.matches("going on after").count(), searches, "{run:?}");
         assert!(!run.err.contains("afresh") && !run.err.contains("anew"), "{run:?}");
-        assert_same_numbers(&run.ok(), "[2, 2.5, 3]", 1e-3);
+        assert_same_numbers(&run.ok(), "[2, 2.5, 3]", 1e-4);
     };
     resumed("1", 1);
     std::fs::remove_file(folder.path("out/areas.sweep")).unwrap();
