@@ -48,3 +48,13 @@ common::fails(|| circle(#{}).extrude([2, 1]), "lower to a higher");
 common::fails(|| triangulate(room, #{ sizes: #{ rom: 1 } }), "`room`");
 common::fails(|| both.area, "planar mesh");
 common::fails(|| common::ring().volume, "use `area`");
+
+// A round hole's polygon must not be the same in both meshes that are compared, or its error is hidden.
+{
+    let cell = rect(#{ x: [0, 5], y: [0, 5] });
+    let room = cell.named("side").extrude([0, 12]).name_side("substrate", "floor").name_side("sky", "ceiling");
+    let gas = room - (cell - circle(#{ radius: 1.5 })).extrude([2, 10]).named("plate");
+    let boundaries = #{ side: symmetry(), substrate: wall(), sky: open_space(), plate: wall(#{ velocity: [0, 0, 1] }) };
+    let flows = [0.02, 0.01, 0.004].map(|accuracy| solve(gas, #{ delta: 13, strouhal: 1e-4, accuracy: accuracy, boundaries: boundaries }));
+    for flow in flows.extract(0, 2) { assert_close(flow.force, flows[2].force, flow.error + flows[2].error); }
+}

@@ -80,7 +80,7 @@ proptest! {
         let (room, plate, post) = (Region::rectangle([-4.0, 30.0], [-4.0, 30.0])?, plate?, post?);
         let endless = f64::INFINITY;
         let scales = Scales { free_path: 10_f64.powi(knudsen), shear_depth: 5.0, wavelength: endless, sound_range: endless, variation: endless };
-        let sizing = FlowSizing { scales, roles: [("plate".into(), Role::Moving)].into(), periodic: vec![], slip: 1.0, lift: 1.0, fineness };
+        let sizing = FlowSizing { scales, roles: [("plate".into(), Role::Moving)].into(), periodic: vec![], slip: 1.0, lift: 1.0, fineness, dodecagon: 0.5 };
         let gas = room.combine(Operation::Difference, &plate, &Deaf)?.combine(Operation::Difference, &post, &Deaf)?;
         prop_assert!((for_flow(&gas, &sizing, &Deaf)?.area() - gas.area()).abs() < 0.05 * (plate.area() + post.area()));
         let mut gas = Solid::extruded(&room, [0.0, 8.0])?;

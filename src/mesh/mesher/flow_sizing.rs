@@ -34,6 +34,9 @@ pub struct FlowSizing {
     /// Their speed where they meet a resting wall, over their largest. At a clamp it vanishes.
     pub slip: f64,
     pub fineness: f64,
+    /// Up to this fineness a circle may have only twelve edges, and a round hole 4 % too much
+    /// damping. Two meshes that both had them would share that error, and not show it.
+    pub dodecagon: f64,
 }
 
 impl FlowSizing {
@@ -124,8 +127,9 @@ impl Sizing for FlowSizing {
     /// bears little of the whole, and a narrow gap must stay wider than the edges sag.
     fn turn(&self, name: &str, radius: f64, room: f64) -> f64 {
         let share = (room / radius).cbrt().max(1.0) * 0.28 / self.fineness.powi(2);
-        let share = if self.role(name).is_wall() { share } else { MAX_TURN };
-        share.min(0.7 * (room / radius).sqrt() / self.fineness).min(MAX_TURN)
+        let most = MAX_TURN * (self.dodecagon / self.fineness).powi(2).min(1.0);
+        let share = if self.role(name).is_wall() { share.min(most) } else { MAX_TURN };
+        share.min(0.7 * (room / radius).sqrt() / self.fineness)
     }
 
     fn largest(&self, distance: f64) -> f64 {

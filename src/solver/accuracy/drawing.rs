@@ -79,6 +79,7 @@ impl Drawing {
             lift: 0.0,
             slip: 1.0,
             fineness: 0.5,
+            dodecagon: 0.5,
         };
         for (name, boundary) in &setup.boundaries {
             let role = match boundary {

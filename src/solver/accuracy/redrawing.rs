@@ -4,6 +4,7 @@ use super::drawing::Drawing;
 use super::estimate::Errors;
 use super::ladder::{Ladder, MARGIN, past_limit};
 use super::refusal;
+use super::resolution::paths_per_cell;
 use super::trial::{ForceStudy, Trial};
 use crate::base::{Error, Monitor, Result, memory};
 use crate::mesh::Domain;
@@ -20,15 +21,19 @@ const RATIOS: [f64; 2] = [1.3, 2.0];
 const NUDGE: f64 = 1.1;
 
 /// Once three meshes show another power, it is believed within this range. Meshes that are not
-/// nested can agree by chance, so a high one lowers no estimate.
-const RATES: [f64; 2] = [2.3, 5.0];
+/// nested can agree by chance, so one above the scheme's order lowers no estimate.
+const RATES: [f64; 2] = [2.3, 4.0];
 
 /// No first mesh aims below this error: those on the way there cost little, and show the rate.
 const FIRST_AIM: f64 = 1e-4;
 
 /// On very few prisms, errors of opposite signs are each large, and two meshes often agree by chance.
-/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 180.
-const FEW_PRISMS: f64 = 10.0;
+/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 300.
+const FEW_PRISMS: f64 = 20.0;
+
+/// The usual errors are those of a viscous gas. Cells of this many free paths are half way from
+/// free flight to that.
+const VISCOUS_FROM: f64 = 3.0;
 
 /// What a refusal may suggest. The first takes the coarsest meshes of a solid.
 const ROUND_ACCURACIES: [f64; 7] = [0.02, 0.015, 0.01, 0.005, 0.002, 0.001, 0.0005];
@@ -50,6 +55,8 @@ struct Start {
     /// Meshes that are not nested can agree by chance, so an estimate is at least a share of the usual
     /// error: from two meshes, and from more. In space, counts of edges and layers rise in coarse steps.
     luckiest: [f64; 2],
+    /// What free flight, which has no singular corners, leaves of that least estimate.
+    in_flight: f64,
 }
 
 /// A third mesh costs little here.
@@ -61,6 +68,7 @@ const IN_PLANE: Start = Start {
     unit: 1.0,
     coarse_rate: 4.0,
     luckiest: [1.0, 0.25],
+    in_flight: 1.0,
 };
 
 /// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
@@ -73,6 +81,7 @@ const IN_SPACE: Start = Start {
     unit: 0.75,
     coarse_rate: 1.7,
     luckiest: [0.7; 2],
+    in_flight: 0.02,
 };
 
 impl Start {
@@ -131,6 +140,7 @@ impl<'a> Redrawing<'a> {
     ) -> Self {
         let start = if drawing.dimension() == Dimension::Plane { &IN_PLANE } else { &IN_SPACE };
         sizing.fineness = start.first_fineness(target);
+        sizing.dodecagon = sizing.fineness * start.ratio.powi(start.steps as i32 - 1);
         let pace = if order == Order::Quadratic { 1.0 } else { 0.5 };
         let (owed, ratio) = (start.steps, start.ratio);
         Self {
@@ -235,6 +245,7 @@ impl Ladder for Redrawing<'_> {
                 )));
             }
             self.sizing.fineness /= self.start.ratio;
+            self.sizing.dodecagon /= self.start.ratio;
         }
     }
 
@@ -271,6 +282,8 @@ impl Ladder for Redrawing<'_> {
         if is_first && mesh.layered().is_some() {
             least = least.max(FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0));
         }
+        let paths = paths_per_cell(&fine.flows[0].problem);
+        least *= (paths + self.start.in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM);
         for (errors, forces) in errors.iter_mut().zip(&fine.forces) {
             *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
         }

@@ -53,7 +53,7 @@ pub fn complaint(
 }
 
 /// The mean width of a cell, in mean free paths.
-fn paths_per_cell(problem: &Problem) -> f64 {
+pub fn paths_per_cell(problem: &Problem) -> f64 {
     let (grid, cells) = (&problem.own.grid, problem.domain.cell_count() as f64);
     problem.conditions.delta * (grid.volume() / cells).powf((grid.dimension.axes() as f64).recip())
 }
