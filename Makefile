@@ -45,7 +45,7 @@ bench: cmake tools-outside
 	cargo bench --locked --bench speed
 
 # Every reference case, with its figures.
-VALIDATE := cylinder forces polyatomic accuracy drawings solids open
+VALIDATE := cylinder forces polyatomic boltzmann accuracy drawings solids open
 validate: build
 	set -e; for name in $(VALIDATE); do \
 		target/release/kgscript run tests/reference/$$name.rhai --set every=true; \

@@ -134,11 +134,12 @@ fn comb_cell(given) {
 /// - velocity = [1, 0]: of the bottom wall; [1, 0] is Couette flow
 /// - cells = 24: across the gap
 /// - accommodation = 1: of both walls
+/// - normal_accommodation: of both walls, as in wall(..)
 /// > import "std/devices" as devices;
 /// > devices::gap(#{ velocity: [0, 1] }).mesh
 fn gap(given) {
-    let o = options::with_defaults(given, #{ velocity: [1, 0], cells: 24, accommodation: 1 });
-    let resting = #{ accommodation: o.accommodation };
+    let o = options::with_defaults(given, #{ velocity: [1, 0], cells: 24, accommodation: 1, normal_accommodation: () });
+    let resting = #{ accommodation: o.accommodation, normal_accommodation: o.normal_accommodation };
     #{
         mesh: rectangle(#{ nx: 1, ny: o.cells, grading: [0, 2.5] }),
         boundaries: #{ bottom: wall(resting + #{ velocity: o.velocity }), top: wall(resting), left: periodic("right") },

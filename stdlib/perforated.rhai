@@ -16,6 +16,7 @@ import "std/options" as options;
 /// - shape = "square": of the holes, or "round"
 /// - rim = half the bar between holes: from the outermost holes to the plate's edge
 /// - accommodation = 1: of all walls
+/// - normal_accommodation: of all walls, as in wall(..)
 /// - strips = [2, 4, 8]: the holes across each strip; wider ones suit a longer `reach`
 /// > import "std/perforated" as perforated;
 /// > let plate = #{ holes: [36, 24], pitch: 2, hole: 1, thickness: 1, gap: 1, strips: [1, 2, 3] };
@@ -121,7 +122,7 @@ private fn are_counts(counts, length) {
 
 // The plate with its defaults, of which `more` holds the caller's own.
 private fn checked(given, more) {
-    let defaults = #{ holes: (), pitch: (), hole: (), thickness: (), gap: (), shape: "square", rim: (), accommodation: 1 };
+    let defaults = #{ holes: (), pitch: (), hole: (), thickness: (), gap: (), shape: "square", rim: (), accommodation: 1, normal_accommodation: () };
     let plate = options::with_defaults(given, defaults + more);
     assert(are_counts(plate.holes, 2), "the plate needs `holes`, as two whole numbers from 1 to a million, such as [36, 24]");
     for key in ["pitch", "hole", "thickness", "gap"] {
@@ -161,7 +162,7 @@ private fn piece(plate, holes) {
         .name_side(if holes[1] == () { "mirror" } else { "sky" }, "top");
     let room = plan.extrude([0, top + margin]).name_side("substrate", "floor").name_side("sky", "ceiling");
 
-    let surface = #{ accommodation: plate.accommodation };
+    let surface = #{ accommodation: plate.accommodation, normal_accommodation: plate.normal_accommodation };
     #{
         solid: room - body,
         boundaries: #{ plate: wall(surface + #{ velocity: [0, 0, 1] }), substrate: wall(surface), mirror: symmetry(), sky: open_space() },

@@ -62,7 +62,7 @@ impl Study {
 
     /// Makes a boundary a diffuse wall at rest.
     pub fn wall(self, name: &str) -> Self {
-        self.with(name, Boundary::Wall { motion: None, accommodation: 1.0 })
+        self.with(name, Boundary::wall(None))
     }
 
     /// Makes a boundary a diffuse wall that oscillates with this velocity.
@@ -72,7 +72,7 @@ impl Study {
 
     /// The same for a solid.
     pub fn moving_wall_in_space(self, name: &str, velocity: [f64; 3]) -> Self {
-        self.with(name, Boundary::Wall { motion: Some(translation(velocity)), accommodation: 1.0 })
+        self.with(name, Boundary::wall(Some(translation(velocity))))
     }
 
     /// Opens a boundary to gas at rest.

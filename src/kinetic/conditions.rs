@@ -33,14 +33,19 @@ impl Conditions {
         PI.sqrt() / (2.0 * knudsen_or_delta)
     }
 
-    /// δ + iS
-    pub fn rate(&self) -> Complex {
-        Complex::new(self.delta, self.strouhal)
+    /// ν = r δ
+    pub fn collision_rate(&self) -> f64 {
+        self.delta * self.molecule.collisions.frequency()
     }
 
-    /// δ (1 − κ) + iS: the rate at which a moment with the gain κ decays.
+    /// ν + iS
+    pub fn rate(&self) -> Complex {
+        self.relaxation(0.0)
+    }
+
+    /// ν (1 − κ) + iS: the rate at which a moment with the gain κ decays.
     pub fn relaxation(&self, gain: f64) -> Complex {
-        Complex::new(self.delta * (1.0 - gain), self.strouhal)
+        Complex::new(self.collision_rate() * (1.0 - gain), self.strouhal)
     }
 
     /// iS for the synthetic equations, with a trace of damping that lifts the null space of a

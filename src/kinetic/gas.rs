@@ -34,7 +34,7 @@ const fn at_300_kelvin(molar_mass: f64, viscosity: f64, exponent: f64, molecule:
 
 /// A molecule that rotates, and whose vibration is frozen.
 const fn rotor(internal_dof: f64, bulk_ratio: f64, prandtl: f64) -> Molecule {
-    Molecule { internal_dof, bulk_ratio, prandtl }
+    Molecule::new(internal_dof, bulk_ratio, prandtl)
 }
 
 const ATOM: Molecule = Molecule::MONATOMIC;

@@ -52,7 +52,15 @@ impl HalfRange {
         let (outflow, mut specular) = (self.outflow, self.outflow);
         specular.row_mut(DENSITY + 1).neg_mut();
         let diffuse = specular.column(DENSITY) * outflow.row(DENSITY) / outflow[(DENSITY, DENSITY)];
-        outflow - diffuse * law.diffuse() - specular * law.specular()
+        let Some([tangential, normal]) = law.scattering() else {
+            return outflow - diffuse * law.diffuse() - specular * law.specular();
+        };
+        // Near enough for a preconditioner: Maxwell's wall, with each accommodation where it acts.
+        let velocity = DENSITY + 2..=DENSITY + self.flux.len();
+        MomentMatrix::from_fn(|m, n| {
+            let share = if velocity.contains(&m) { tangential } else { normal };
+            outflow[(m, n)] - diffuse[(m, n)] * share - specular[(m, n)] * (1.0 - share)
+        })
     }
 
     /// What a unit density carries from a wall into the gas, given the rule's mass `flux` there.
@@ -101,15 +109,14 @@ fn leading(matrix: &DMatrix<f64>, count: usize) -> MomentMatrix {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kinetic::Molecule;
+    use crate::kinetic::{Accommodation, Molecule};
 
     #[test]
     fn a_diffuse_wall_has_the_half_range_fluxes() {
         for dimension in [Dimension::Plane, Dimension::Space] {
             let model = Model::new(dimension, Molecule::MONATOMIC);
             let fluxes = HalfRange::new(&model, model.conserved);
-            let flux =
-                fluxes.along(Vector::y(), &fluxes.boundary(Law::Wall { accommodation: 1.0 }));
+            let flux = fluxes.along(Vector::y(), &fluxes.boundary(Law::Wall(Accommodation::FULL)));
             let root_pi = std::f64::consts::PI.sqrt();
             assert!(flux.row(DENSITY).norm() < 1e-14);
             // In these moments, the free-molecular drag of a face is twice the entry.

@@ -1,4 +1,4 @@
-//! The model: (δ + iS) h + c·∇h = δ Σ κₘ Wₘ eₘ, its velocity rules and its boundary laws.
+//! The model: (ν + iS) h + c·∇h = ν Σ κₘ Wₘ eₘ, its velocity rules and its boundary laws.
 
 mod boundary;
 mod conditions;
@@ -12,12 +12,13 @@ mod rule_choice;
 mod values;
 mod velocity;
 
-pub use boundary::condition::{Boundary, GasState};
+pub use boundary::condition::{Accommodation, Boundary, GasState};
 pub use boundary::drive::{Drive, Emission, FaceDrive, Motions, Traction};
 pub use boundary::laws::{Law, Laws};
 pub use boundary::mirrors::contrary_motion;
 pub use boundary::modes::{self, EDGE_MODES, FACE_MODES};
 pub use boundary::motion::{Coordinate, Motion, Rigid, check_dimension};
+pub use boundary::scattering::Scattering;
 pub use boundary::seams::closed_seams;
 pub use conditions::Conditions;
 pub use fourier::{Correction, FourierMode};
@@ -25,7 +26,7 @@ pub use gaps::FlightErrors;
 pub use gas::{Gas, Physical};
 pub use half_range::{HalfRange, MomentMatrix};
 pub use model::{DENSITY, Harmonic, Model, Moment, MomentKind};
-pub use molecule::Molecule;
+pub use molecule::{Collisions, Molecule};
 pub use values::{Quantity, Values};
 pub use velocity::cubic::CubicGrid;
 pub use velocity::polar::{MAX_DIRECTIONS, MAX_SPEEDS, Node, PolarChoice, PolarRule, Spacing};

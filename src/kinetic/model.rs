@@ -5,7 +5,7 @@
 
 use std::f64::consts::{FRAC_1_SQRT_2, SQRT_2};
 
-use super::{Molecule, Quantity, Values, Velocity};
+use super::{Collisions, Molecule, Quantity, Values, Velocity};
 use crate::base::Complex;
 use crate::mesh::Vector;
 use crate::mesh::grid::Dimension;
@@ -18,6 +18,15 @@ pub type Parts = nalgebra::SVector<Complex, MAX_PARTS>;
 /// The index of the first moment. The velocity's components and the energy follow it.
 pub const DENSITY: usize = 0;
 
+/// β: fitted collisions give back the stress times 1 − β (c² − 7/2).
+const BEND: f64 = 0.15;
+
+/// The square of that function's norm, over the stress's own.
+const BENT_NORM: f64 = 1.0 + 3.5 * BEND * BEND;
+
+/// The rate, over δ, at which fitted collisions relax [`MomentKind::Kurtosis`].
+const KURTOSIS_RATE: f64 = 0.8;
+
 /// Axes count from x.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum MomentKind {
@@ -29,12 +38,41 @@ pub enum MomentKind {
     Imbalance,
     HeatFlux(usize),
     InternalHeatFlux(usize),
+    Stress(Strain, Profile),
+    /// c⁴ − 5c² + 15/4, or what the plane's parts hold of it.
+    Kurtosis,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Strain {
     /// 2 cᵢ cⱼ
     Shear(usize, usize),
     /// cₓ² − c_y²
-    PlanStrain,
+    Plan,
     /// cₓ² + c_y² − 2 c_z²
-    AxialStrain,
+    Axial,
+}
+
+/// The factor, a function of the speed, on a [`Strain`].
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Profile {
+    Plain,
+    /// See [`BEND`].
+    Bent,
+    /// What the plain stress has besides the bent one.
+    Rest,
+}
+
+impl Profile {
+    /// Of 1 and of c² − 7/2. The first is also the plain stress in a unit of this one.
+    fn factors(self) -> [f64; 2] {
+        let root = 3.5_f64.sqrt();
+        match self {
+            Self::Plain => [1.0, 0.0],
+            Self::Bent => [1.0, -BEND].map(|factor| factor / BENT_NORM.sqrt()),
+            Self::Rest => [BEND * root, root.recip()].map(|factor| factor / BENT_NORM.sqrt()),
+        }
+    }
 }
 
 impl MomentKind {
@@ -69,11 +107,12 @@ impl Harmonic {
     /// None for the second of two moments.
     pub fn of(kind: MomentKind) -> Option<Self> {
         match (kind, kind.axis()) {
-            (_, Some(1)) | (MomentKind::Shear(0, 1) | MomentKind::Shear(1, _), _) => None,
+            (_, Some(1))
+            | (MomentKind::Stress(Strain::Shear(0, 1) | Strain::Shear(1, _), _), _) => None,
             (_, Some(0)) => Some(Self::Plan),
             (_, Some(_)) => Some(Self::Up),
-            (MomentKind::PlanStrain, _) => Some(Self::PlanTwice),
-            (MomentKind::Shear(..), _) => Some(Self::PlanUp),
+            (MomentKind::Stress(Strain::Plan, _), _) => Some(Self::PlanTwice),
+            (MomentKind::Stress(Strain::Shear(..), _), _) => Some(Self::PlanUp),
             _ => Some(Self::Even),
         }
     }
@@ -114,25 +153,39 @@ pub struct Model {
 impl Model {
     pub fn new(dimension: Dimension, molecule: Molecule) -> Self {
         let (axes, internal) = (0..dimension.axes(), !molecule.is_monatomic());
-        let [heat, internal_heat] = molecule.heat_rates().map(|rate| 1.0 - rate);
-        let mut kinds = vec![(MomentKind::Density, 1.0)];
-        kinds.extend(axes.clone().map(|axis| (MomentKind::Velocity(axis), 1.0)));
-        kinds.push((MomentKind::Energy, 1.0));
+        // Each with its rate of decay, over δ.
+        let [heat, internal_heat] = molecule.heat_rates();
+        let mut kinds = vec![(MomentKind::Density, 0.0)];
+        kinds.extend(axes.clone().map(|axis| (MomentKind::Velocity(axis), 0.0)));
+        kinds.push((MomentKind::Energy, 0.0));
         let conserved = kinds.len();
         if internal {
-            kinds.push((MomentKind::Imbalance, 1.0 - molecule.collision_number().recip()));
+            kinds.push((MomentKind::Imbalance, molecule.collision_number().recip()));
             kinds.extend(
                 axes.clone().map(|axis| (MomentKind::InternalHeatFlux(axis), internal_heat)),
             );
         }
         kinds.extend(axes.clone().map(|axis| (MomentKind::HeatFlux(axis), heat)));
+
+        let mut strains = vec![Strain::Plan];
+        strains.extend(axes.flat_map(|j| (0..j).map(move |i| Strain::Shear(i, j))));
+        strains.push(Strain::Axial);
+        let (frequency, mut profile) = (molecule.collisions.frequency(), Profile::Plain);
+        if molecule.collisions == Collisions::Fitted {
+            // The plane's parts cannot hold the bent axial strain, which is quartic in c_z.
+            let unbent = strains.pop_if(|_| dimension == Dimension::Plane);
+            // This rate and that of the rest give the viscosity 1/δ.
+            let bent = frequency / (1.0 + BENT_NORM * (frequency - 1.0));
+            kinds.extend(strains.iter().map(|&own| (MomentKind::Stress(own, Profile::Bent), bent)));
+            kinds.extend(unbent.map(|own| (MomentKind::Stress(own, Profile::Plain), 1.0)));
+            kinds.push((MomentKind::Kurtosis, KURTOSIS_RATE));
+            profile = Profile::Rest;
+        }
         let carried = kinds.len();
-        kinds.push((MomentKind::PlanStrain, 0.0));
-        kinds.extend(axes.flat_map(|j| (0..j).map(move |i| (MomentKind::Shear(i, j), 0.0))));
-        kinds.push((MomentKind::AxialStrain, 0.0));
-        let moment = |(kind, gain): (MomentKind, f64)| Moment {
+        kinds.extend(strains.into_iter().map(|own| (MomentKind::Stress(own, profile), frequency)));
+        let moment = |(kind, rate): (MomentKind, f64)| Moment {
             kind,
-            gain,
+            gain: 1.0 - rate / frequency,
             parity: if kind.axis().is_some() { -1.0 } else { 1.0 },
         };
         let parts = 1 + usize::from(dimension == Dimension::Plane) + usize::from(internal);
@@ -140,8 +193,8 @@ impl Model {
         Self { dimension, molecule, parts, moments, conserved, carried }
     }
 
-    /// The energy less its mean: c² − 3/2 of translation, and the internal energy over √(d/2).
-    fn energies(&self, c: Velocity) -> [Parts; 3] {
+    /// The energy less its mean: that along the plan, that along z, and the internal energy over √(d/2).
+    pub(super) fn energies(&self, c: Velocity) -> [Parts; 3] {
         let axial = match self.dimension {
             Dimension::Plane => Parts::y().scale(FRAC_1_SQRT_2),
             Dimension::Space => Parts::x() * (c.z * c.z - 0.5),
@@ -166,15 +219,35 @@ impl Model {
             .unscale(energy_norm),
             MomentKind::HeatFlux(axis) => (translation - one) * (c[axis] / 1.25_f64.sqrt()),
             MomentKind::InternalHeatFlux(axis) => internal * (c[axis] * SQRT_2),
-            MomentKind::Shear(i, j) => one * (2.0 * c[i] * c[j]),
-            MomentKind::PlanStrain => one * (c.x * c.x - c.y * c.y),
-            MomentKind::AxialStrain => (planar - axial.scale(2.0)).unscale(3_f64.sqrt()),
+            MomentKind::Stress(strain, profile) => {
+                let [plain, bent] = profile.factors();
+                let factor = one.scale(plain) + (translation - one.scale(2.0)).scale(bent);
+                match strain {
+                    Strain::Shear(i, j) => factor * (2.0 * c[i] * c[j]),
+                    Strain::Plan => factor * (c.x * c.x - c.y * c.y),
+                    Strain::Axial => (planar - axial.scale(2.0)) * (factor.x / 3_f64.sqrt()),
+                }
+            }
+            MomentKind::Kurtosis => {
+                let held = one * (planar.x * (planar.x - 2.0) - 1.0) + axial * (2.0 * planar.x);
+                match self.dimension {
+                    Dimension::Plane => held.unscale(6_f64.sqrt()),
+                    Dimension::Space => {
+                        (held + one * (axial.x * (axial.x - 2.0) - 0.5)).unscale(7.5_f64.sqrt())
+                    }
+                }
+            }
         }
     }
 
     /// h of gas at rest whose temperature, and not its density, is raised by one.
     pub fn warmed(&self, c: Velocity) -> Parts {
         self.function(self.conserved - 1, c).scale((1.5 + self.molecule.internal_dof / 2.0).sqrt())
+    }
+
+    /// The gain of a plain stress that has the gas's viscosity.
+    pub fn viscous_gain(&self) -> f64 {
+        1.0 - self.molecule.collisions.frequency().recip()
     }
 
     /// p = ρ + this times the moment of energy, in equilibrium.
@@ -201,16 +274,21 @@ impl Model {
                 }
                 MomentKind::HeatFlux(axis) => add(Quantity::HeatFlux(axis), 1.25_f64.sqrt()),
                 MomentKind::InternalHeatFlux(axis) => add(Quantity::HeatFlux(axis), d.sqrt() / 2.0),
-                MomentKind::Shear(i, j) => add(Quantity::Stress(i, j), 1.0),
-                MomentKind::PlanStrain => {
-                    add(Quantity::Stress(0, 0), 1.0);
-                    add(Quantity::Stress(1, 1), -1.0);
-                }
-                MomentKind::AxialStrain => {
-                    for (axis, factor) in [1.0, 1.0, -2.0].into_iter().enumerate() {
-                        add(Quantity::Stress(axis, axis), factor / 3_f64.sqrt());
+                MomentKind::Stress(strain, profile) => {
+                    let [share, _] = profile.factors();
+                    let normal = match strain {
+                        Strain::Shear(i, j) => {
+                            add(Quantity::Stress(i, j), share);
+                            continue;
+                        }
+                        Strain::Plan => [1.0, -1.0, 0.0],
+                        Strain::Axial => [1.0, 1.0, -2.0].map(|factor| factor / 3_f64.sqrt()),
+                    };
+                    for (axis, factor) in normal.into_iter().enumerate() {
+                        add(Quantity::Stress(axis, axis), factor * share);
                     }
                 }
+                MomentKind::Kurtosis => {}
             }
         }
         values
@@ -218,58 +296,4 @@ impl Model {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::ZERO;
-    use crate::kinetic::{PolarRule, Spacing};
-
-    const NITROGEN: Molecule = Molecule { internal_dof: 2.0, bulk_ratio: 0.8, prandtl: 0.715 };
-
-    fn each_model(check: impl Fn(&Model, &PolarRule)) {
-        for (speeds, turn) in [(4, 0.0), (8, 0.3), (16, 0.4)] {
-            for molecule in [Molecule::MONATOMIC, NITROGEN] {
-                let rule = PolarRule::new(speeds, 16, Spacing::Gauss, 0.2, turn);
-                check(&Model::new(Dimension::Plane, molecule), &rule);
-                check(&Model::new(Dimension::Space, molecule), &rule.in_space(speeds));
-            }
-        }
-    }
-
-    fn moments(model: &Model, rule: &PolarRule, h: impl Fn(Velocity) -> Parts) -> Vec<Complex> {
-        let moment = |m| {
-            rule.velocities().fold(ZERO, |sum, (c, w)| sum + w * model.function(m, c).dot(&h(c)))
-        };
-        (0..model.moments.len()).map(moment).collect()
-    }
-
-    #[test]
-    fn moments_are_orthonormal_for_real_and_turned_speeds() {
-        each_model(|model, rule| {
-            for n in 0..model.moments.len() {
-                for (m, product) in
-                    moments(model, rule, |c| model.function(n, c)).iter().enumerate()
-                {
-                    assert!((product - f64::from(m == n)).norm() < 1e-10, "{m} {n}: {product}");
-                }
-            }
-        });
-    }
-
-    #[test]
-    fn warming_the_translation_alone_leaves_the_interior_cold() {
-        each_model(|model, rule| {
-            let both = model.values(&moments(model, rule, |c| model.warmed(c)));
-            let translation = |c| model.energies(c)[..2].iter().sum();
-            let one = model.values(&moments(model, rule, translation));
-            let interior = f64::from(model.molecule.is_monatomic());
-            for (found, expected) in [
-                (both[Quantity::Temperature], 1.0),
-                (both[Quantity::InternalTemperature], 1.0),
-                (one[Quantity::Temperature], 1.0),
-                (one[Quantity::InternalTemperature], interior),
-            ] {
-                assert!((found - expected).norm() < 1e-10, "{found} {expected}");
-            }
-        });
-    }
-}
+mod tests;

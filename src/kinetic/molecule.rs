@@ -5,6 +5,24 @@ use crate::base::{Result, ensure};
 /// A rate of relaxation, over δ, must stay between this and its inverse for the iteration to cope.
 const SLOWEST_HEAT: f64 = 0.1;
 
+/// Both models have the molecule's viscosity, bulk viscosity and conductivity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Collisions {
+    Shakhov,
+    /// Faster collisions that give back some stress, fitted to Boltzmann's equation for nitrogen.
+    Fitted,
+}
+
+impl Collisions {
+    /// r: the frequency of collisions, over δ.
+    pub fn frequency(self) -> f64 {
+        match self {
+            Self::Shakhov => 1.0,
+            Self::Fitted => 1.42,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Molecule {
     /// d: the internal degrees of freedom that take part in the oscillation.
@@ -12,10 +30,15 @@ pub struct Molecule {
     /// The bulk viscosity over the shear viscosity.
     pub bulk_ratio: f64,
     pub prandtl: f64,
+    pub collisions: Collisions,
 }
 
 impl Molecule {
-    pub const MONATOMIC: Self = Self { internal_dof: 0.0, bulk_ratio: 0.0, prandtl: 2.0 / 3.0 };
+    pub const MONATOMIC: Self = Self::new(0.0, 0.0, 2.0 / 3.0);
+
+    pub const fn new(internal_dof: f64, bulk_ratio: f64, prandtl: f64) -> Self {
+        Self { internal_dof, bulk_ratio, prandtl, collisions: Collisions::Shakhov }
+    }
 
     /// Eucken's estimate of the Prandtl number, 4γ / (9γ − 5).
     pub fn eucken_prandtl(internal_dof: f64) -> f64 {
@@ -49,7 +72,7 @@ impl Molecule {
     }
 
     pub fn checked(self) -> Result<Self> {
-        let Self { internal_dof, bulk_ratio, prandtl } = self;
+        let Self { internal_dof, bulk_ratio, prandtl, .. } = self;
         ensure!(
             (0.0..=100.0).contains(&internal_dof),
             "`internal_dof` must be from 0 to 100, not {internal_dof}"

@@ -99,7 +99,7 @@ impl GapLengths {
         for (face, law) in grid.faces.iter().zip(&laws.faces) {
             match law {
                 _ if face.is_level() => {}
-                Law::Wall { .. } => walls[face.boundary].push(face.normal),
+                Law::Wall(_) => walls[face.boundary].push(face.normal),
                 Law::Mirror { .. } => mirrors.push(face),
                 _ => {}
             }

@@ -1,6 +1,6 @@
 //! Where the work of the walls turns into heat.
 //!
-//! By the H-theorem, collisions take δ Σ (1 − κₘ) |Wₘ|² from each unit of volume. The fields hold
+//! By the H-theorem, collisions take ν Σ (1 − κₘ) |Wₘ|² from each unit of volume. The fields hold
 //! the terms of stress, heat flux and internal energy, which are all that the continuum has.
 
 use rayon::prelude::*;

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use crate::base::{Complex, Monitor, Result, bail, ensure};
 use crate::design::Varied;
-use crate::kinetic::{Boundary, Conditions, Molecule, Motion, Motions, Physical, Traction};
+use crate::kinetic::{
+    Accommodation, Boundary, Conditions, Molecule, Motion, Motions, Physical, Traction,
+};
 use crate::solver::{Flow, Goal, Setup};
 
 /// A setup with its units.
@@ -41,9 +43,13 @@ fn move_alike(setups: [&Setup; 2], name: &str) -> bool {
     }
 }
 
-fn laws(setup: &Setup) -> (Molecule, Vec<f64>) {
+fn laws(setup: &Setup) -> (Molecule, Vec<Accommodation>) {
     let share = |boundary: &Boundary| {
-        if let Boundary::Wall { accommodation, .. } = boundary { *accommodation } else { 0.0 }
+        if let Boundary::Wall { accommodation, .. } = boundary {
+            *accommodation
+        } else {
+            Accommodation::FULL
+        }
     };
     (setup.conditions.molecule, setup.boundaries.values().map(share).collect())
 }

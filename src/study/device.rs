@@ -11,7 +11,7 @@ use super::{Case, SolvedFlow, Subject, Variable};
 use crate::base::{Complex, Monitor, Result, ensure, invalid};
 use crate::design::{Number, Varied};
 use crate::elastic::{DEFAULT_ACCURACY, ElasticMode, Part, Supports, Wanted, check_length};
-use crate::kinetic::{Boundary, Motion, Physical};
+use crate::kinetic::{Accommodation, Boundary, Motion, Physical};
 use crate::mesh::solid::Solid;
 use crate::solver::accuracy::{Drawing, Geometry};
 use crate::solver::{Accuracy, Setup};
@@ -44,7 +44,7 @@ pub struct Ambience {
     pub physical: Physical,
     pub accuracy: Accuracy,
     /// Of the moving walls, and of the resting ones.
-    pub accommodation: [f64; 2],
+    pub accommodation: [Accommodation; 2],
 }
 
 pub struct DeviceInput {
@@ -114,8 +114,8 @@ impl DeviceInput {
         let Ambience { setup, physical, accuracy, accommodation } = &self.ambience;
         let physical = Physical { frequency: *frequency, ..*physical };
         let boundaries = room.boundaries(
-            Boundary::wall(Some(motion.clone()), accommodation[0])?,
-            Boundary::wall(None, accommodation[1])?,
+            Boundary::Wall { motion: Some(motion.clone()), accommodation: accommodation[0] },
+            Boundary::Wall { motion: None, accommodation: accommodation[1] },
         );
         let setup = Setup {
             conditions: physical.conditions(setup.conditions.molecule)?,

@@ -29,6 +29,11 @@ fn the_script_with_every_public_name_still_runs() {
 }
 
 #[test]
+fn the_script_with_names_of_collisions_still_runs() {
+    Folder::new().script("tests/fixtures/collisions_1.rhai", &[]).ok();
+}
+
+#[test]
 fn the_script_with_names_of_space_still_runs() {
     let run = Folder::new().script("tests/fixtures/space_1.rhai", &[]);
     assert!(run.status == Some(0) && run.err.contains("a warning of the script's own"), "{run:?}");

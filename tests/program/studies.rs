@@ -29,7 +29,7 @@ macro_rules! slow {
         }
     )*};
 }
-slow!("tests/reference": accuracy, cylinder, forces, polyatomic, spectral_radii);
+slow!("tests/reference": accuracy, boltzmann, cylinder, forces, polyatomic, spectral_radii);
 slow!("scripts/evidence": cantilever, cavity, helium_channel, molecule, poiseuille, rectangles);
 
 #[test]

@@ -30,7 +30,7 @@ if !is_whole {
 let room = plan.extrude([0, 40]).name_side("substrate", "floor").name_side("sky", "ceiling");
 let gas = room - layer(body, 2).named("mass") - layer(bar([118, 120], [40, 140]), 2).named("springs") - fixed_parts.named("stator");
 
-let flow = solve(gas, #{ gas: "air", pressure: pressure, frequency: 7e4, length: 1e-6, accuracy: 0.02, boundaries: boundaries });
+let flow = solve(gas, #{ gas: "air", pressure: pressure, frequency: 7e4, length: 1e-6, accuracy: 0.02, collisions: param("collisions", "shakhov"), boundaries: boundaries });
 let copies = if is_whole { 1 } else { 4 };
 let error = if pressure <= 0.1 { cases::miss_in_vacuum("accelerometer", copies * flow.force) };
 print(`damping: ${copies * flow.damping}, estimate: ${flow.error}, cells: ${flow.mesh.cells}, iterations: ${flow.iterations}`);

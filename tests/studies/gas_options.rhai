@@ -41,6 +41,9 @@ assert_close(force.call(#{ prandtl: 1.5 }), solve(gap.mesh, bare + #{ prandtl: 1
 let fv = si + #{ scheme: "fv", tol: 1e-6, velocities: cubic(#{ points: 16, max: 4 }), boundaries: common::cylinder(0).boundaries };
 assert(solve(common::ring(), fv).force == solve(common::ring(), fv + #{ molecule: "monatomic" }).force);
 common::fails(|| solve(common::ring(), fv + #{ molecule: "air" }), "fv");
+common::fails(|| solve(common::ring(), fv + #{ collisions: "fitted" }), "\"fitted\"");
+common::fails(|| force.call(#{ collisions: "fited" }), "`fitted`");
+common::fails(|| wall(#{ normal_accommodation: 1.2 }), "`normal_accommodation`");
 
 for wrong in [
     [#{ internal_dof: -1 }, "`internal_dof`"],

@@ -7,7 +7,10 @@ fn between(draw, low, high) { low + (high - low) * draw.call() }
 
 fn vector(draw, axes) { [1, 2, 3].extract(0, axes).map(|axis| between(draw, -1, 1)) }
 
-fn accommodation(draw) { pick(draw, [1, between(draw, 0.2, 1)]) }
+fn surface(draw) {
+    let share = between(draw, 0.2, 1);
+    pick(draw, [#{}, #{ accommodation: share }, #{ accommodation: share, normal_accommodation: 1.2 - share }])
+}
 
 // The conditions on two opposite sides.
 fn pair(draw, low, high, may_repeat) {
@@ -16,7 +19,7 @@ fn pair(draw, low, high, may_repeat) {
         sides[low] = periodic(high);
         return sides;
     }
-    let resting = || wall(#{ accommodation: accommodation(draw) });
+    let resting = || wall(surface(draw));
     let stream = far_field(#{ density: pick(draw, [0, 0.4]), temperature: pick(draw, [0, 0.3]) });
     sides[low] = pick(draw, [symmetry(), symmetry(), antisymmetry(), antisymmetry(), resting.call(), open_space(), stream]);
     sides[high] = pick(draw, [resting.call(), resting.call(), open_space(), stream, pick(draw, [symmetry(), antisymmetry()])]);
@@ -63,7 +66,7 @@ fn device(draw, axes) {
     }
     let sizes = #{ size: 0.75 * axes, corner: 1, gap_cells: 0, growth: 1, periodic: joined.map(|both| both.extract(0, 2)) };
     let mesh = triangulate(room - body.named("body"), sizes);
-    sides.body = wall(motion(draw, axes) + #{ accommodation: accommodation(draw) });
+    sides.body = wall(motion(draw, axes) + surface(draw));
     #{ mesh: mesh, boundaries: sides }
 }
 
@@ -75,6 +78,7 @@ fn check(draw, axes) {
         molecule: pick(draw, ["monatomic", "air"]), order: if axes == 2 { pick(draw, [2, 2, 2, 1]) } else { 2 },
         velocities: polar(#{ speeds: 4, directions: if axes == 2 { pick(draw, [8, 12, 16]) } else { 8 } }),
     };
+    setup.collisions = pick(draw, ["shakhov", "fitted"]);
     let test = motion(draw, axes);
     let quantity = pick(draw, [|flow| flow.force, |flow| flow.power, |flow| flow.force_on("body", wall(test))]);
     let phase = exp(I * between(draw, 0, 6));

@@ -11,12 +11,34 @@ pub struct GasState {
     pub temperature: Complex,
 }
 
+/// How far the molecules that leave a wall have forgotten how they came.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Accommodation {
+    /// Of the momentum along the wall.
+    pub tangential: f64,
+    /// Of the energy of the motion across it, and of internal energy; see [`super::scattering`].
+    /// Without it the wall is Maxwell's, which mirrors all but the share `tangential`.
+    pub normal: Option<f64>,
+}
+
+impl Accommodation {
+    pub const FULL: Self = Self { tangential: 1.0, normal: None };
+
+    pub fn new(tangential: f64, normal: Option<f64>) -> Result<Self> {
+        for (name, value) in
+            [("accommodation", tangential), ("normal_accommodation", normal.unwrap_or(1.0))]
+        {
+            ensure!((0.0..=1.0).contains(&value), "`{name}` must be from 0 to 1, not {value}");
+        }
+        Ok(Self { tangential, normal })
+    }
+}
+
 #[derive(Clone)]
 pub enum Boundary {
-    /// Maxwell's wall: re-emits the fraction `accommodation` diffusely, and mirrors the rest.
     Wall {
         motion: Option<Motion>,
-        accommodation: f64,
+        accommodation: Accommodation,
     },
     /// Molecules leave freely, and enter in this state.
     FarField(GasState),
@@ -29,11 +51,8 @@ pub enum Boundary {
 }
 
 impl Boundary {
-    pub fn wall(motion: Option<Motion>, accommodation: f64) -> Result<Self> {
-        ensure!(
-            (0.0..=1.0).contains(&accommodation),
-            "`accommodation` must be from 0 to 1, not {accommodation}"
-        );
-        Ok(Self::Wall { motion, accommodation })
+    /// A fully diffuse one.
+    pub fn wall(motion: Option<Motion>) -> Self {
+        Self::Wall { motion, accommodation: Accommodation::FULL }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::condition::Boundary;
+use super::condition::{Accommodation, Boundary};
 use super::{mirrors, seams};
 use crate::base::text::list;
 use crate::base::{Result, bail, ensure};
@@ -10,9 +10,7 @@ use crate::mesh::grid::Grid;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Law {
-    Wall {
-        accommodation: f64,
-    },
+    Wall(Accommodation),
     /// Molecules leave for good. Open space is that too, until a collar is put round it.
     FarField,
     /// h(c) = sign · h(c*)
@@ -26,15 +24,30 @@ pub enum Law {
 }
 
 impl Law {
-    /// The fraction of arriving molecules that is re-emitted in equilibrium.
+    /// The tangential and normal accommodation of a wall that is neither Maxwell's nor fully diffuse.
+    pub fn scattering(self) -> Option<[f64; 2]> {
+        let Self::Wall(Accommodation { tangential, normal }) = self else { return None };
+        Some([tangential, normal?]).filter(|&both| both != [1.0; 2])
+    }
+
+    /// The fraction of the arriving mass that is re-emitted in equilibrium.
     pub fn diffuse(self) -> f64 {
-        if let Self::Wall { accommodation } = self { accommodation } else { 0.0 }
+        match self {
+            _ if self.scattering().is_some() => 1.0,
+            Self::Wall(accommodation) => accommodation.tangential,
+            _ => 0.0,
+        }
     }
 
     /// The factor on the part of the inflow that is passed on velocity by velocity.
+    pub fn passed_on(self) -> f64 {
+        if self.scattering().is_some() { 1.0 } else { self.specular() }
+    }
+
+    /// The fraction of the momentum along the face that molecules keep.
     pub fn specular(self) -> f64 {
         match self {
-            Self::Wall { accommodation } => 1.0 - accommodation,
+            Self::Wall(accommodation) => 1.0 - accommodation.tangential,
             Self::FarField => 0.0,
             Self::Mirror { sign } => sign,
             Self::Periodic { .. } => 1.0,
@@ -42,7 +55,7 @@ impl Law {
     }
 
     pub fn is_wall(self) -> bool {
-        matches!(self, Self::Wall { .. })
+        matches!(self, Self::Wall(_))
     }
 
     fn lets_gas_through(self) -> bool {
@@ -65,7 +78,7 @@ impl Laws {
                 mirrors::check_straight(grid, name, &faces).map(|()| Law::Mirror { sign })
             };
             let law = match boundary {
-                Boundary::Wall { accommodation, .. } => Law::Wall { accommodation: *accommodation },
+                Boundary::Wall { accommodation, .. } => Law::Wall(*accommodation),
                 Boundary::FarField(_) | Boundary::OpenSpace => Law::FarField,
                 Boundary::Symmetry => mirror(1.0)?,
                 Boundary::Antisymmetry => mirror(-1.0)?,

@@ -6,4 +6,5 @@ pub mod laws;
 pub mod mirrors;
 pub mod modes;
 pub mod motion;
+pub mod scattering;
 pub mod seams;

@@ -3,7 +3,7 @@
 use rhai::{Dynamic, FnPtr};
 
 use crate::base::{Complex, Result, ensure};
-use crate::kinetic::{Boundary, GasState, Motion, Velocity};
+use crate::kinetic::{Accommodation, Boundary, GasState, Motion, Velocity};
 use crate::mesh::Vector;
 use crate::mesh::grid::Dimension;
 use crate::script::native::callback::Callback;
@@ -66,6 +66,7 @@ pub fn register(registry: &mut Registry) {
         - rotation: the anticlockwise rate, where 1 gives the velocity (−y, x); in space the vector [x, y, z]
         - about = the origin: the centre of the rotation
         - accommodation = 1: the fraction of molecules re-emitted diffusely; the rest are mirrored
+        - normal_accommodation: of the energy across the wall, and of internal energy. With it the wall mirrors nothing but scatters much as Cercignani and Lampis's does, and `accommodation` is that of the momentum along it
         > wall(#{ velocity: |x, y| [0, 1 - x^2], accommodation: 0.8 })",
         |call| {
             let options = call.options(0)?;
@@ -79,10 +80,10 @@ pub fn register(registry: &mut Registry) {
                 .transpose()?;
             let about = options.optional("about")?;
             let rotation = options.optional("rotation")?.map(|rate| rotation(&rate, about)).transpose()?;
-            Boundary::wall(
-                velocity.into_iter().chain(rotation).reduce(Motion::plus),
-                options.get("accommodation")?,
-            )
+            Ok(Boundary::Wall {
+                motion: velocity.into_iter().chain(rotation).reduce(Motion::plus),
+                accommodation: Accommodation::new(options.get("accommodation")?, options.optional("normal_accommodation")?)?,
+            })
         },
     );
     registry.define(

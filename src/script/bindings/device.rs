@@ -9,7 +9,7 @@ use crate::base::text::list;
 use crate::base::{Result, bail, ensure, invalid};
 use crate::design::Number;
 use crate::elastic::Material;
-use crate::kinetic::Boundary;
+use crate::kinetic::{Accommodation, Boundary};
 use crate::mesh::grid::Dimension;
 use crate::script::native::registry::{Call, Registry};
 use crate::script::values::arguments::{
@@ -18,7 +18,8 @@ use crate::script::values::arguments::{
 use crate::script::values::modes;
 use crate::study::{Ambience, Device, DeviceInput, DeviceResponse, Excitation, Surroundings};
 
-const KEYS: [&str; 6] = ["moving", "still", "substrate", "cap", "material", "accommodation"];
+const KEYS: [&str; 7] =
+    ["moving", "still", "substrate", "cap", "material", "accommodation", "normal_accommodation"];
 
 pub fn register(registry: &mut Registry) {
     registry.define(
@@ -26,7 +27,7 @@ pub fn register(registry: &mut Registry) {
         From solids to a resonance: finds the elastic mode, draws the gas round it, and solves the least
         part that its mirror planes leave. In the map of `solids`, `moving` is a solid of one `material`, or an array
         of #{ solid, material }. It is held where it touches a solid of `still`, or an endless wall at the height
-        `substrate` or `cap`. The rest is open gas, and `accommodation` holds for all walls. `conditions` is a
+        `substrate` or `cap`. The rest is open gas, and `accommodation` and `normal_accommodation` hold for all walls. `conditions` is a
         setup in SI, without `boundaries` and `frequency`.
         Gives, for the whole device, the loaded `frequency`, the `quality_factor` with its parts `gas_q` and
         `thermoelastic_q`, the `damping_ratio`, the modal `mass`, the gas's `damping` and `stiffness`, the thermal
@@ -73,7 +74,10 @@ fn excitation(call: &Call, solids: &KeyedMap, options: &Options) -> Result<Excit
 }
 
 /// And the pressures, if they are an array.
-fn ambience(call: &Call, accommodation: [f64; 2]) -> Result<(Ambience, Option<Vec<f64>>)> {
+fn ambience(
+    call: &Call,
+    accommodation: [Accommodation; 2],
+) -> Result<(Ambience, Option<Vec<f64>>)> {
     let mut conditions: Map = call.get(1)?;
     let given = setup_options(conditions.clone())?;
     if let Some(key) = ["boundaries", "frequency"].into_iter().find(|key| given.has(key)) {
@@ -111,10 +115,14 @@ fn input(call: &Call) -> Result<(DeviceInput, Option<Vec<f64>>)> {
         solids: solids.get::<Several<_>>("still")?.map_or(vec![], |still| still.0),
         ends: [solids.get("substrate")?, solids.get("cap")?],
     };
-    let (common, motion) =
-        (solids.get("accommodation")?.unwrap_or(1.0), options.optional::<Dynamic>("motion")?);
-    let own = match motion.and_then(Dynamic::try_cast) {
-        Some(Boundary::Wall { accommodation, .. }) if accommodation != 1.0 => accommodation,
+    let common = Accommodation::new(
+        solids.get("accommodation")?.unwrap_or(1.0),
+        solids.get("normal_accommodation")?,
+    )?;
+    let own = match options.optional::<Dynamic>("motion")?.and_then(Dynamic::try_cast) {
+        Some(Boundary::Wall { accommodation, .. }) if accommodation != Accommodation::FULL => {
+            accommodation
+        }
         _ => common,
     };
     let (ambience, pressures) = ambience(call, [own, common])?;

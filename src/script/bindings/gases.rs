@@ -3,7 +3,7 @@
 use rhai::{Dynamic, Map};
 
 use crate::base::{Monitor, Result, ensure};
-use crate::kinetic::{Gas, Molecule};
+use crate::kinetic::{Collisions, Gas, Molecule};
 use crate::script::help::Entry;
 use crate::script::host::physics::Revision;
 use crate::script::native::registry::{Call, Registry, Tracking};
@@ -14,6 +14,9 @@ use crate::solver::Scheme;
 const MOLECULE: &str = "- internal_dof = 0: the internal degrees of freedom that follow the oscillation, such as 2 for the rotation of nitrogen
     - bulk_ratio: the bulk viscosity over the shear viscosity; internal degrees need it
     - prandtl = Eucken's estimate, 2/3 if monatomic: the Prandtl number";
+
+const COLLISIONS: [(&str, Collisions); 2] =
+    [("shakhov", Collisions::Shakhov), ("fitted", Collisions::Fitted)];
 
 impl FromScript for Gas {
     fn read(value: &Dynamic, name: &str) -> Result<Self> {
@@ -35,7 +38,7 @@ fn stated_molecule(call: &Call, options: &Options) -> Result<Molecule> {
         options.optional("bulk_ratio")?.unwrap_or(0.0)
     };
     let prandtl = options.optional("prandtl")?.unwrap_or(Molecule::eucken_prandtl(internal_dof));
-    let molecule = Molecule { internal_dof, bulk_ratio, prandtl }.checked()?;
+    let molecule = Molecule::new(internal_dof, bulk_ratio, prandtl).checked()?;
     if molecule.bulk_ratio != bulk_ratio {
         call.warn("`bulk_ratio` has no effect, since a molecule without `internal_dof` has no bulk viscosity");
     }
@@ -75,8 +78,9 @@ pub fn read_molecule(
         gas.warn_of_temperature(options.get("temperature")?, call);
     }
     let prandtl: Option<f64> = options.optional("prandtl")?;
+    let collisions = options.choice("collisions", &COLLISIONS)?;
     let adjusted = |molecule: Molecule| {
-        Molecule { prandtl: prandtl.unwrap_or(molecule.prandtl), ..molecule }.checked()
+        Molecule { prandtl: prandtl.unwrap_or(molecule.prandtl), collisions, ..molecule }.checked()
     };
     if let Some(stated) = options.optional::<Dynamic>("molecule")? {
         let repeats = stated.read_lock::<Map>().is_some_and(|map| map.contains_key("prandtl"));

@@ -82,7 +82,7 @@ pub fn register(registry: &mut Registry) {
             let surveyor = field.clone();
             let motion = Motion::new(move |point, dimension| Ok(field.at(point, dimension)))
                 .surveyed(move |walls: &[Vector], dimension| surveyor.survey(walls, dimension));
-            Boundary::wall(Some(motion), 1.0)
+            Ok(Boundary::wall(Some(motion)))
         },
     );
 }

@@ -26,7 +26,7 @@ use crate::study::{self, Case, Subject};
 pub const METHODS: [(&str, Method); 2] = [("gsis", Method::Gsis), ("cis", Method::Cis)];
 
 const SOLVE: &str = r#"solve(mesh, setup) -> flow
-    Solves the linearized Shakhov equation for walls that oscillate as exp(iωt). State the gas either
+    Solves the linearized kinetic equation for walls that oscillate as exp(iωt). State the gas either
     without units, by `delta` or `knudsen` and `strouhal`, or in SI, by `gas`, `pressure`, `frequency` and
     `length`. In place of a mesh, give a region or a solid: it is then meshed to suit the flow, and
     refined to `accuracy`. An option set to () counts as left out.
@@ -42,6 +42,7 @@ const SOLVE: &str = r#"solve(mesh, setup) -> flow
     - depth = 1: the extent of a planar section out of the plane, in m
     - molecule = the gas's own, or without units "monatomic": also a gas's name, or #{ internal_dof, bulk_ratio, prandtl } as in gas(..)
     - prandtl = the molecule's: the Prandtl number; 1 makes a monatomic gas the BGK model
+    - collisions = "shakhov": Shakhov's model, or Rykov's for molecules with internal energy; or "fitted", which follows Boltzmann's equation within 1 % in a film of nitrogen
     - scheme = "dg": "dg", discontinuous Galerkin, or "fv", the paper's finite volumes
     - method = "gsis": "gsis", or the slower conventional iteration "cis"
     - order = 2: of "dg"; 1 is inaccurate near the continuum

@@ -4,7 +4,7 @@ use rhai::{Dynamic, Map};
 
 use super::arguments::{Components, FromScript, KeyedMap, array, map};
 use crate::base::Complex;
-use crate::kinetic::{Boundary, GasState, Motion, Rigid, Velocity};
+use crate::kinetic::{Accommodation, Boundary, GasState, Motion, Rigid, Velocity};
 use crate::mesh::grid::Dimension;
 
 /// The key for the name of the function that makes the condition.
@@ -32,7 +32,14 @@ fn of_motion(motion: &Motion) -> Map {
 pub fn to_map(boundary: &Boundary) -> Map {
     let (kind, mut options, motion) = match boundary {
         Boundary::Wall { motion, accommodation } => {
-            ("wall", map! { accommodation: *accommodation }, motion)
+            let mut options = map! { accommodation: accommodation.tangential };
+            options.extend(
+                accommodation
+                    .normal
+                    .into_iter()
+                    .flat_map(|share| map! { normal_accommodation: share }),
+            );
+            ("wall", options, motion)
         }
         Boundary::FarField(GasState { density, velocity, temperature }) => (
             "far_field",
@@ -73,7 +80,14 @@ fn to_motion(options: &KeyedMap) -> Option<Option<Motion>> {
 pub fn from_map(map: &Map) -> Option<Boundary> {
     let options = KeyedMap(map);
     let boundary = match options.get::<String>(KIND).ok()??.as_str() {
-        "wall" => Boundary::wall(to_motion(&options)?, options.get("accommodation").ok()??).ok()?,
+        "wall" => Boundary::Wall {
+            motion: to_motion(&options)?,
+            accommodation: Accommodation::new(
+                options.get("accommodation").ok()??,
+                options.get("normal_accommodation").ok()?,
+            )
+            .ok()?,
+        },
         "far_field" => Boundary::FarField(GasState {
             density: options.get("density").ok()??,
             velocity: to_motion(&options)?,

@@ -140,8 +140,10 @@ impl Summarised for Boundary {
         match self {
             Self::Wall { motion, accommodation } => {
                 format!(
-                    "{} wall, accommodation {accommodation}",
-                    if motion.is_some() { "moving" } else { "resting" }
+                    "{} wall, accommodation {}{}",
+                    if motion.is_some() { "moving" } else { "resting" },
+                    accommodation.tangential,
+                    accommodation.normal.map_or(String::new(), |share| format!(", normal {share}"))
                 )
             }
             Self::FarField(_) => "far field".into(),

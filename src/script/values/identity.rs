@@ -94,7 +94,7 @@ fn leaf(value: &Dynamic) -> Option<Value> {
         .or_else(|| Some(velocities(*value.read_lock::<Velocities>()?)))
         .or_else(|| {
             let gas = value.read_lock::<Gas>()?;
-            let Molecule { internal_dof, bulk_ratio, prandtl } = gas.molecule;
+            let Molecule { internal_dof, bulk_ratio, prandtl, .. } = gas.molecule;
             let molecule = [internal_dof, bulk_ratio, prandtl]
                 .into_iter()
                 .filter(|_| gas.molecule != Molecule::MONATOMIC);
@@ -169,7 +169,8 @@ fn boundary(boundary: &Boundary) -> Value {
     };
     match boundary {
         Boundary::Wall { motion, accommodation } => {
-            json!(["wall", motion.as_ref().map(probed), reals([*accommodation])])
+            let shares = [accommodation.tangential].into_iter().chain(accommodation.normal);
+            json!(["wall", motion.as_ref().map(probed), reals(shares)])
         }
         Boundary::Symmetry => json!(["symmetry"]),
         Boundary::Antisymmetry => json!(["antisymmetry"]),

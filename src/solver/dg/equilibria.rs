@@ -71,7 +71,7 @@ impl Equilibria {
         for pair in 0..rule.pairs() {
             let leaving = rule.leaving_one(pair, outlet.normal);
             let (direction, share) = rule.directions[leaving];
-            let flux = share * direction.dot(&outlet.normal) * outlet.law.specular();
+            let flux = share * direction.dot(&outlet.normal) * outlet.law.passed_on();
             for (inflow, change) in inflow
                 .iter_mut()
                 .zip(change.lagged[layout.lagged(pair, face)].chunks(self.per_mode))

@@ -50,7 +50,7 @@ impl Layout {
             let modes = element.sides[face.side].trace.len();
             mode_starts.push(mode_starts[index] + modes);
             let is_lone = lone.iter().any(|plane| plane.faces.binary_search(&index).is_ok());
-            let lags = law.specular() != 0.0 && !is_lone;
+            let lags = law.passed_on() != 0.0 && !is_lone;
             lag_starts.push(lag_starts[index] + if lags { modes } else { 0 });
         }
         Self {

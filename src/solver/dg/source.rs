@@ -11,7 +11,7 @@ use crate::mesh::grid::Grid;
 use crate::solver::elements::{Form, NODES, Roughness, Space, zeros};
 use crate::solver::medium::Medium;
 
-/// γ: C over δ times the mass matrix, on the quadratic part of the pressure. Equal orders of
+/// γ: C over ν times the mass matrix, on the quadratic part of the pressure. Equal orders of
 /// velocity and pressure need some; at this it matches the pressure's own viscous resistance.
 pub const STEADYING: f64 = 0.5;
 
@@ -54,13 +54,13 @@ impl ContinuousSource {
         })
     }
 
-    /// C / δ in one cell.
+    /// C / ν in one cell.
     #[inline(always)]
     pub fn steadying(&self, cell: usize) -> Roughness {
         self.shares[cell].times(STEADYING * self.volumes[cell])
     }
 
-    /// p · C q / δ for two sets of one cell's moments.
+    /// p · C q / ν for two sets of one cell's moments.
     pub fn steadied(&self, model: &Model, cell: usize, both: [&[TriangleModes]; 2]) -> Complex {
         let (weights, energy) = (self.steadying(cell), model.pressure_of_energy());
         let term = |mode: usize| {
@@ -86,7 +86,7 @@ fn depths(
         let mut transfer = [ZERO; _];
         for (transfer, across) in transfer.iter_mut().zip(grid.across(cell)) {
             if let Across::Boundary(face) = *across
-                && matches!(laws[face], Law::Wall { .. } | Law::FarField)
+                && matches!(laws[face], Law::Wall(_) | Law::FarField)
             {
                 *transfer = (QUADRATIC_STIFFNESS * grid.thinness(cell)).into();
             }

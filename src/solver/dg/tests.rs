@@ -20,7 +20,7 @@ use crate::mesh::{Across, Domain, Layered, Vector};
 use crate::solver::medium::Medium;
 use crate::solver::setup::Order;
 
-const HYDROGEN: Molecule = Molecule { internal_dof: 1.94, bulk_ratio: 35.0, prandtl: 0.686 };
+const HYDROGEN: Molecule = Molecule::new(1.94, 35.0, 0.686);
 
 /// A ring, or a stepped one in three layers, for every dimension, gas and kind of rule.
 pub fn transports() -> impl Iterator<Item = Transport> {
@@ -31,7 +31,7 @@ pub fn transports() -> impl Iterator<Item = Transport> {
     let space =
         Layered::new(&plan, vec![0.0, 0.4, 1.5, 2.0], names, is_gas, |_, side| side % 2).unwrap();
     let boundaries: BTreeMap<_, _> =
-        names.iter().map(|name| (name.clone(), Boundary::wall(None, 1.0).unwrap())).collect();
+        names.iter().map(|name| (name.clone(), Boundary::wall(None))).collect();
     let domains = [Domain::from(plan), space.into()];
     let cases = domains
         .into_iter()
@@ -125,7 +125,9 @@ fn dense_solve(
             let moment = source.x.moments[transport.layout.cell(cell)][row][place];
             sum + moment
                 * model.function(m, c)[part]
-                * (model.moments[m].gain * transport.conditions.delta * grid.cells[cell].volume)
+                * (model.moments[m].gain
+                    * transport.conditions.collision_rate()
+                    * grid.cells[cell].volume)
         })
     });
     for side in (0..grid.dimension.sides()).filter(|&side| grid.normal(cell, side).dot(&n) < 0.0) {
@@ -186,7 +188,7 @@ fn a_sweep_conserves_mass() {
                 [old, new].map(|x| x.moments[layout.cell(index).start + DENSITY][0] * cell.volume);
             terms.push(
                 after * (transport.conditions.rate() + transport.medium.loss[index])
-                    - before * transport.conditions.delta,
+                    - before * transport.conditions.collision_rate(),
             );
         }
         for (face, outlet) in transport.outlets.iter().enumerate() {

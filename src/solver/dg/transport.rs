@@ -11,7 +11,9 @@ use super::layout::Layout;
 use super::lone_mirrors::LoneMirror;
 use super::schedule::Schedule;
 use crate::base::{Complex, Monitor, Result, memory};
-use crate::kinetic::{Conditions, DENSITY, Drive, Law, Model, Node, PolarRule, Reflection};
+use crate::kinetic::{
+    Conditions, DENSITY, Drive, Law, Model, Node, PolarRule, Reflection, Scattering,
+};
 use crate::linalg::simd::Simd;
 use crate::mesh::Vector;
 use crate::mesh::grid::{Face, Grid};
@@ -29,8 +31,13 @@ pub struct FaceFlux {
     pub flux: f64,
     /// Σ w (c·N) 4 c ⊗ c
     pub drag: Matrix3<f64>,
-    /// For a face that mirrors some molecules.
-    pub reflection: Option<Arc<Reflection>>,
+    /// For a face that sends back more than an equilibrium.
+    pub rebound: Option<Arc<Rebound>>,
+}
+
+pub enum Rebound {
+    Mirrored(Reflection),
+    Scattered(Scattering),
 }
 
 impl FaceFlux {
@@ -79,7 +86,7 @@ impl Transport {
             simd: Simd::select(rule.nodes.len())?,
             layout: Layout::new(&medium, &model, &rule, &lone_mirrors),
             lone_mirrors,
-            outlets: outlets(&medium, &rule, monitor)?,
+            outlets: outlets(&medium, &model, &rule, monitor)?,
             schedules,
             model,
             rule,
@@ -155,7 +162,7 @@ impl Transport {
             if outlet.law.diffuse() > 0.0 {
                 x.densities[self.layout.modes(face).start] -= excess;
             }
-            if self.layout.lags(face) {
+            if self.layout.lags(face) && outlet.law.scattering().is_none() {
                 self.for_each_lagged(face, 0, |_, _, _, at| x.lagged[at] -= excess);
             }
         }
@@ -164,10 +171,7 @@ impl Transport {
     /// Why an iteration might make no headway.
     pub fn likely_obstacle(&self) -> &'static str {
         let Conditions { delta, strouhal, .. } = self.conditions;
-        let keeps_gas = self
-            .outlets
-            .iter()
-            .all(|outlet| outlet.law.diffuse() < 0.1 && outlet.law != Law::FarField);
+        let keeps_gas = self.outlets.iter().all(|outlet| outlet.law.specular().abs() > 0.9);
         match delta * self.medium.chord {
             _ if keeps_gas => {
                 "the likely cause is that hardly any wall takes up the gas's momentum"
@@ -201,20 +205,31 @@ impl Transport {
     }
 }
 
-fn outlets(medium: &Medium, rule: &PolarRule, monitor: &dyn Monitor) -> Result<Vec<FaceFlux>> {
+fn outlets(
+    medium: &Medium,
+    model: &Model,
+    rule: &PolarRule,
+    monitor: &dyn Monitor,
+) -> Result<Vec<FaceFlux>> {
     let moments = [0, 2].map(|axis| {
         (rule.node_moment(&[axis]), Matrix3::from_fn(|i, j| 4.0 * rule.node_moment(&[axis, i, j])))
     });
-    let mut reflections = HashMap::new();
+    let mut rebounds = HashMap::new();
     let outlet = |(face, &law): (&Face, &Law)| {
         monitor.check()?;
         let (normal, (first, third)) = (face.normal, moments[usize::from(face.is_level())]);
         let fluxes = || rule.leaving(normal).map(|(n, weight)| (n, weight * n.dot(&normal)));
         let spread: Matrix3<f64> = fluxes().map(|(n, flux)| n * n.transpose() * flux).sum();
-        // The faces of one flat wall share their reflection.
+        // The faces of one flat wall share their rebound.
         let slope: [i64; 3] = normal.normalize().map(|n| (n * 1e14).round() as i64).into();
-        let mirrors = law.specular() != 0.0 && !matches!(law, Law::Periodic { .. });
-        let reflection = || Arc::new(rule.reflection(normal, normal));
+        let kind = (slope, law.scattering().map(|both| both.map(f64::to_bits)));
+        let rebounds_here = law.passed_on() != 0.0 && !matches!(law, Law::Periodic { .. });
+        let rebound = || {
+            Arc::new(match law.scattering() {
+                Some(both) => Rebound::Scattered(Scattering::new((model, rule), both, [normal; 2])),
+                None => Rebound::Mirrored(rule.reflection(normal, normal)),
+            })
+        };
         Ok(FaceFlux {
             law,
             normal,
@@ -222,8 +237,7 @@ fn outlets(medium: &Medium, rule: &PolarRule, monitor: &dyn Monitor) -> Result<V
             axis: if face.is_level() { 2 } else { 0 },
             flux: first * fluxes().map(|(_, flux)| flux).sum::<f64>(),
             drag: spread.component_mul(&third),
-            reflection: mirrors
-                .then(|| reflections.entry(slope).or_insert_with(reflection).clone()),
+            rebound: rebounds_here.then(|| rebounds.entry(kind).or_insert_with(rebound).clone()),
         })
     };
     medium.grid.faces.iter().zip(&medium.laws.faces).map(outlet).collect()

@@ -104,8 +104,8 @@ fn the_reversed_flow_is_the_papers_adjoint() {
     let mut setup = Setup::new(Conditions::new(1.0, 0.7, Molecule::MONATOMIC).unwrap());
     setup.control = Control { tol: 1e-12, ..Control::new(Method::Cis) };
     let motion = Motion::translation(Velocity::x());
-    setup.boundaries.insert("inner".into(), Boundary::wall(Some(motion), 1.0).unwrap());
-    setup.boundaries.insert("outer".into(), Boundary::wall(None, 1.0).unwrap());
+    setup.boundaries.insert("inner".into(), Boundary::wall(Some(motion)));
+    setup.boundaries.insert("outer".into(), Boundary::wall(None));
     let problem = Arc::new(Problem::new(&mesh.into(), &setup, &WarningsOnly).unwrap());
     let drive = Drive::new(&problem.own.grid, &setup.boundaries).unwrap();
     let operator = FvOperator::new(problem, CubicGrid { points: 16, max: 4.0 }).unwrap();

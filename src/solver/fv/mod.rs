@@ -28,7 +28,7 @@ use super::solution::{Indicators, Resolution, Sensitivity, Solution, same_scheme
 use super::timings::Phase;
 use super::workspace::Cache;
 use crate::base::{Complex, Monitor, Result, bail, ensure, memory};
-use crate::kinetic::{Boundary, CubicGrid, Drive, Traction};
+use crate::kinetic::{Boundary, Collisions, CubicGrid, Drive, Traction};
 use crate::linalg::simd::{Kernel, Lanes};
 use crate::mesh::following::MeshGradient;
 
@@ -53,6 +53,10 @@ pub fn solve(
     ensure!(
         problem.conditions.molecule.is_monatomic(),
         "the scheme \"fv\" is monatomic, so it takes no `molecule` with internal energy; use \"dg\""
+    );
+    ensure!(
+        problem.conditions.molecule.collisions == Collisions::Shakhov,
+        "the scheme \"fv\" has only Shakhov's model, and not collisions: \"fitted\"; use \"dg\""
     );
     if setup.boundaries.values().any(|boundary| matches!(boundary, Boundary::OpenSpace)) {
         monitor.warn(

@@ -29,7 +29,7 @@ impl FvOperator {
             .boundary_edges()
             .iter()
             .zip(&problem.own.laws.faces)
-            .find(|(_, law)| law.specular() != 0.0)
+            .find(|(_, law)| law.passed_on() != 0.0)
         {
             let name = &mesh.boundary_names()[edge.label.boundary];
             bail!(

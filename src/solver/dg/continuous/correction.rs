@@ -65,7 +65,7 @@ impl<'a> FluidCorrector<'a> {
         couplings
     }
 
-    /// For each moment of a later block: the cell's volume over its rate of decay, and δκ times that.
+    /// For each moment of a later block: the cell's volume over its rate of decay, and νκ times that.
     #[inline(always)]
     fn responses(&self, block: usize, cell: usize) -> [Moments; 2] {
         let (transport, mut responses) = (self.fluid.equations.transport, [[ZERO; BLOCK]; 2]);
@@ -73,7 +73,7 @@ impl<'a> FluidCorrector<'a> {
             let gain = transport.model.moments[moment].gain;
             let time = transport.grid().cells[cell].volume / self.fluid.relaxation(cell, gain);
             (responses[0][place], responses[1][place]) =
-                (time, time * (transport.conditions.delta * gain));
+                (time, time * (transport.conditions.collision_rate() * gain));
         }
         responses
     }
@@ -145,9 +145,10 @@ impl<'a> FluidCorrector<'a> {
                 loads
             },
         );
-        let (delta, energy) = (transport.conditions.delta, transport.model.pressure_of_energy());
+        let (collision_rate, energy) =
+            (transport.conditions.collision_rate(), transport.model.pressure_of_energy());
         loads.par_iter_mut().zip(equations.block(residual, 0)).for_each(|(loads, residual)| {
-            add_scaled(loads, delta, residual);
+            add_scaled(loads, collision_rate, residual);
             loads[ENERGY] -= loads[DENSITY] * energy;
         });
         loads

@@ -117,7 +117,7 @@ impl Equations<'_> {
         }
     }
 
-    /// Of the sweep from `old` to `new`. At the nodes it is over δκ, so a vacuum has one too; on the
+    /// Of the sweep from `old` to `new`. At the nodes it is over νκ, so a vacuum has one too; on the
     /// boundary it is the change.
     pub fn residual(self, old: Iterate, new: Iterate) -> Vec<Complex> {
         let (grid, energy) = (self.transport.grid(), self.transport.model.pressure_of_energy());

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 use super::equations::{BLOCK, ENERGY, Equations, Moments};
 use super::slip::Slip;
 use crate::base::{Complex, ZERO};
-use crate::kinetic::{HalfRange, Law};
+use crate::kinetic::{HalfRange, Law, MomentKind};
 use crate::mesh::Across;
 use crate::solver::dg::source::{QUADRATIC_STIFFNESS, STEADYING};
 use crate::solver::elements::{InCell, NODES, Roughness, Slopes, add_scaled, zeros};
@@ -76,18 +76,20 @@ impl<'a> Fluid<'a> {
 
     fn gas(&self, cell: usize) -> CellGas {
         let Equations { transport, source } = self.equations;
-        let (grid, model, delta) = (transport.grid(), &transport.model, transport.conditions.delta);
+        let (grid, model, collision_rate) =
+            (transport.grid(), &transport.model, transport.conditions.collision_rate());
         let widest = (0..grid.dimension.sides()).map(|side| grid.normal(cell, side).norm());
         let depth = grid.cells[cell].volume / widest.fold(0.0, f64::max);
-        let thin = (1.0 + (delta * depth).powi(2) / QUADRATIC_STIFFNESS).recip();
+        let thin = (1.0 + (collision_rate * depth).powi(2) / QUADRATIC_STIFFNESS).recip();
         let diffusion = |field: usize| -> Complex {
             let through = |m: usize| {
                 self.fluxes.flux[0][(m, field)].powi(2)
                     / self.relaxation(cell, model.moments[m].gain)
             };
-            (BLOCK..model.carried).map(through).sum()
+            let is_stress = |m: usize| matches!(model.moments[m].kind, MomentKind::Stress(..));
+            (BLOCK..model.carried).filter(|&m| !is_stress(m)).map(through).sum()
         };
-        let viscosity = 0.5 / self.relaxation(cell, 0.0);
+        let viscosity = 0.5 / self.relaxation(cell, model.viscous_gain());
         CellGas {
             thin,
             inertia: transport.conditions.inertia(transport.medium.extent)
@@ -98,7 +100,7 @@ impl<'a> Fluid<'a> {
             bulk: diffusion(1),
             diffusion: viscosity * thin,
             conduction: diffusion(ENERGY),
-            steadying: source.shares[cell].times(STEADYING * delta),
+            steadying: source.shares[cell].times(STEADYING * collision_rate),
         }
     }
 

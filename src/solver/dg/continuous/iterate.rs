@@ -106,10 +106,13 @@ impl Driven<'_> {
     fn scale(&self, masses: &[f64], friction: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
         let transport = self.equations.transport;
         // A vacuum's moments keep some weight, so that scaling can be undone.
-        let delta = transport.conditions.delta.max(1e-12 / transport.medium.extent);
+        let collision_rate =
+            transport.conditions.collision_rate().max(1e-12 / transport.medium.extent);
         let nodal = |index: usize| {
-            let (node, collisions) =
-                (index / BLOCK % masses.len(), delta * masses[index / BLOCK % masses.len()]);
+            let (node, collisions) = (
+                index / BLOCK % masses.len(),
+                collision_rate * masses[index / BLOCK % masses.len()],
+            );
             let flows = index < BLOCK * masses.len() && index % BLOCK != DENSITY;
             if flows { (collisions.recip() + friction(node).recip()).recip() } else { collisions }
                 .sqrt()
@@ -130,10 +133,11 @@ impl Corrected<'_> {
     /// The error of x times its residual. The terms are summed without their signs, which overstates it.
     fn force_error(&self, error: &[Complex], residual: &[Complex]) -> f64 {
         let equations = self.driven.equations;
-        let (nodal, delta) = (equations.nodal(), equations.transport.conditions.delta);
+        let (nodal, collision_rate) =
+            (equations.nodal(), equations.transport.conditions.collision_rate());
         let product = |a: &Complex, b: &Complex| (a.norm_sqr() * b.norm_sqr()).sqrt();
         let on_boundary = error[nodal..].iter().zip(&residual[nodal..]).zip(&self.scale[nodal..]);
-        delta * vector::sum(&error[..nodal], residual, product)
+        collision_rate * vector::sum(&error[..nodal], residual, product)
             + on_boundary.map(|((a, b), scale)| product(a, b) * scale * scale).sum::<f64>()
     }
 }

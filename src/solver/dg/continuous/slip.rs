@@ -45,7 +45,8 @@ impl Slip {
         fields[(DENSITY, ENERGY)] = -energy;
         let flux = fields.transpose() * fluxes.boundary(law) * fields;
         // Molecules that come back reverse their normal velocity alone.
-        let [odd, even] = [1.0, -1.0].map(|sign| (1.0 + sign * law.specular()) / 2.0);
+        let across = law.scattering().map_or(law.specular(), |[_, normal]| 1.0 - normal);
+        let (odd, even) = ((1.0 + across) / 2.0, (1.0 - law.specular()) / 2.0);
         let with_stress = |field: usize, share: f64, weight: f64| {
             let flux = flux[(field, field)];
             flux + weight
@@ -55,7 +56,7 @@ impl Slip {
             pressure: flux[(DENSITY, DENSITY)],
             normal: with_stress(1, odd, weight),
             tangential: with_stress(2, even, weight),
-            energy: with_stress(ENERGY, even, weight),
+            energy: with_stress(ENERGY, 1.0 - odd, weight),
         };
         let (leak, thick) = (SQRT_2 * flux[(DENSITY, 1)], 1.0 - thin);
         Self {
@@ -65,7 +66,7 @@ impl Slip {
                 pressure: leak,
                 normal: thick * odd,
                 tangential: thick * even,
-                energy: thick * even,
+                energy: thick * (1.0 - odd),
             },
             robin: transfer(1.0),
         }

@@ -26,7 +26,7 @@ struct Channel<V> {
     test: [Vec<Interleaved<V>>; 2],
 }
 
-/// δ κ eₘ / s in one batch, for the channels from `first` on.
+/// ν κ eₘ / s in one batch, for the channels from `first` on.
 pub struct Gain<V> {
     first: usize,
     factors: Vec<ComplexLanes<V>>,

@@ -24,7 +24,7 @@ pub struct Speeds<V> {
     /// |c_z|
     pub axial: ComplexLanes<V>,
     pub weight: ComplexLanes<V>,
-    /// (δ + iS) / s
+    /// (ν + iS) / s
     pub rate: ComplexLanes<V>,
     /// 1 / s
     pub slowness: ComplexLanes<V>,

@@ -171,7 +171,8 @@ pub fn sensitivity(flows: [State; 2], monitor: &dyn Monitor) -> Result<Sensitivi
     }
     let [own_source, other_source] = flows.map(|flow| flow.source().x.moments);
     let mut gradient = MeshGradient::zeros(&grid.domain, grid.cells.len());
-    let (delta, mut by_delta, mut by_strouhal) = (transport.conditions.delta, ZERO, ZERO);
+    let (collision_rate, mut by_rate, mut by_strouhal) =
+        (transport.conditions.collision_rate(), ZERO, ZERO);
     for (index, (cell, sums)) in grid.cells.iter().zip(&sums).enumerate() {
         let rows = transport.layout.cell(index).zip(model.moments[..model.carried].iter().cycle());
         let gain = rows.fold(ZERO, |sum, (row, moment)| {
@@ -183,16 +184,16 @@ pub fn sensitivity(flows: [State; 2], monitor: &dyn Monitor) -> Result<Sensitivi
             sum + products.sum::<Complex>() * (moment.gain * moment.parity)
         });
         by_strouhal += sums.overlap * Complex::I * cell.volume;
-        by_delta += (sums.overlap - gain) * cell.volume;
+        by_rate += (sums.overlap - gain) * cell.volume;
         if let Some(source) = flows[0].continuous {
-            by_delta += source.steadied(
+            by_rate += source.steadied(
                 model,
                 index,
                 [own_source, other_source].map(|all| &all[transport.layout.cell(index)]),
             );
         }
         let rate = transport.conditions.rate() + transport.medium.loss[index];
-        let by_volume = sums.volume + sums.overlap * rate - gain * delta;
+        let by_volume = sums.volume + sums.overlap * rate - gain * collision_rate;
         // |K| = A Δz; an upright side has N = Δz Nₑ, and a level one N_z = ±A.
         let by_area = by_volume * cell.thickness + sums.normals[CEILING].z - sums.normals[FLOOR].z;
         let (footprint, mut corners) = (&grid.footprints[cell.triangle], [PlanVector::zeros(); 3]);
@@ -207,5 +208,6 @@ pub fn sensitivity(flows: [State; 2], monitor: &dyn Monitor) -> Result<Sensitivi
         }
         gradient.add(grid, index, corners, [-by_thickness, by_thickness]);
     }
+    let by_delta = by_rate * model.molecule.collisions.frequency();
     Ok(Sensitivity { mesh: gradient, conditions: Some([by_delta, by_strouhal]) })
 }

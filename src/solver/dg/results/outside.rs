@@ -28,7 +28,8 @@ pub fn power_through<'a>(state: State, faces: impl Iterator<Item = (usize, &'a F
         let slopes = Slopes::new(transport.grid(), cell).of(&modes);
         let shear: f64 =
             slopes.iter().flat_map(|slope| &slope[0][1..4]).map(Complex::norm_sqr).sum();
-        let viscosity = 0.5 / (transport.conditions.rate() + source.gaps[cell].recip()).norm();
+        let rate = transport.conditions.relaxation(transport.model.viscous_gain());
+        let viscosity = 0.5 / (rate + source.gaps[cell].recip()).norm();
         let velocity = Velocity::from_fn(|axis, _| mean(1 + axis));
         let pressure = mean(DENSITY) + mean(4) * transport.model.pressure_of_energy();
         let flux = dot(&velocity, face.normal) * FRAC_1_SQRT_2;

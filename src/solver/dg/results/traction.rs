@@ -18,10 +18,10 @@ pub fn traction(state: State) -> Traction {
             let sum = &mut traction[face][mode];
             *sum = swept.outflow[index].momentum + outlet.normal.map(|n| pressure * n)
                 - outlet.drag.map(Complex::from) * drive.faces[face].velocity[mode];
-            if outlet.law.specular() != 0.0 {
+            if outlet.law.passed_on() != 0.0 {
                 transport.for_each_lagged(face, mode, |flux, node, direction, at| {
                     *sum += node.velocity(direction)
-                        * (next.lagged[at] * flux * (2.0 * outlet.law.specular()));
+                        * (next.lagged[at] * flux * (2.0 * outlet.law.passed_on()));
                 });
             }
         }
@@ -58,14 +58,16 @@ fn stationary_correction(state: State) -> Complex {
     // In the plane the sweep's own moments are the better adjoint. In space they are not continuous.
     let adjoint = if state.continuous.is_some() { old.moments } else { new.moments };
     for (index, cell) in transport.grid().cells.iter().enumerate() {
-        let (rows, delta) = (transport.layout.cell(index), transport.conditions.delta);
+        let (rows, collision_rate) =
+            (transport.layout.cell(index), transport.conditions.collision_rate());
         for (row, moment) in rows.clone().zip(model.moments[..model.carried].iter().cycle()) {
             let lags = old.moments[row].iter().zip(new.moments[row]).map(|(old, new)| old - new);
             let products = lags.zip(adjoint[row]).map(|(lag, adjoint)| adjoint * lag);
-            sum += products.sum::<Complex>() * (cell.volume * delta * moment.gain * moment.parity);
+            sum += products.sum::<Complex>()
+                * (cell.volume * collision_rate * moment.gain * moment.parity);
         }
         if let Some(source) = state.continuous {
-            sum += source.steadied(model, index, [&old.moments[rows]; 2]) * delta;
+            sum += source.steadied(model, index, [&old.moments[rows]; 2]) * collision_rate;
         }
     }
     for (face, outlet) in transport.outlets.iter().enumerate() {
@@ -83,7 +85,7 @@ fn stationary_correction(state: State) -> Complex {
                     .take(model.parts)
                     .map(|at| swept.arriving[at] * lag(at));
                 let motion = 2.0 * velocity.dot(&node.velocity(direction)) * lag(first);
-                sum += (parts.sum::<Complex>() + motion) * flux * outlet.law.specular();
+                sum += (parts.sum::<Complex>() + motion) * flux * outlet.law.passed_on();
             });
         }
     }

@@ -4,8 +4,9 @@ use nalgebra::Matrix3;
 
 use super::state::State;
 use crate::base::{Complex, ZERO};
-use crate::kinetic::Velocity;
+use crate::kinetic::{Scattering, Velocity};
 use crate::mesh::Vector;
+use crate::solver::dg::transport::Transport;
 
 pub struct WallTerms<'a> {
     flows: [State<'a>; 2],
@@ -29,10 +30,12 @@ impl<'a> WallTerms<'a> {
     /// The derivative in a boundary face's normal; zero off the walls.
     pub fn by_normal(&self, face: usize) -> Velocity {
         let law = self.flows[0].transport.outlets[face].law;
-        match (law.is_wall(), law.specular() != 0.0) {
-            (false, _) => Velocity::zeros(),
-            (true, false) => self.constants(face),
-            (true, true) => self.constants(face) + self.specular(face),
+        let normal = self.flows[0].transport.outlets[face].normal;
+        match law.scattering() {
+            _ if !law.is_wall() => Velocity::zeros(),
+            Some(both) => self.constants(face) + slope(normal, self.scattered(face, both)),
+            None if law.specular() == 0.0 => self.constants(face),
+            None => self.constants(face) + slope(normal, self.specular(face)),
         }
     }
 
@@ -62,14 +65,30 @@ impl<'a> WallTerms<'a> {
         transport.rule.directions.iter().map(along).sum()
     }
 
-    /// Of −(1 − α) ⟨(ψ − m) R (h − b)⟩. R has kinks where the wall mirrors the directions exactly; a
-    /// symmetric difference takes the mean slope there.
-    fn specular(&self, face: usize) -> Velocity {
-        const STEP: f64 = 1e-6;
+    /// −⟨(ψ − m) 𝓡 (h − b)⟩ without the density, as a function of the normal.
+    fn scattered(&self, face: usize, accommodation: [f64; 2]) -> impl FnMut(Vector) -> Complex {
+        let Transport { model, rule, layout, outlets, .. } = self.flows[0].transport;
+        move |normal: Vector| {
+            let wall =
+                Scattering::new((model, rule), accommodation, [outlets[face].normal, normal]);
+            let of_mode = |mode: usize| {
+                let [own, adjoint] = self.flows.map(|flow| {
+                    move |pair| {
+                        &flow.swept.arriving[layout.lagged(pair, face)][mode * layout.per_mode..]
+                    }
+                });
+                wall.exchange(adjoint, own)
+            };
+            -(0..layout.modes(face).len()).map(of_mode).sum::<Complex>()
+        }
+    }
+
+    /// −(1 − α) ⟨(ψ − m) R (h − b)⟩, as a function of the normal.
+    fn specular(&self, face: usize) -> impl FnMut(Vector) -> Complex {
         let transport = self.flows[0].transport;
         let (rule, outlet) = (&transport.rule, &transport.outlets[face]);
         let leaving: Vec<_> = rule.leaving(outlet.normal).collect();
-        let values = |flow: usize, pair: usize| {
+        let values = move |flow: usize, pair: usize| {
             &self.flows[flow].swept.arriving[transport.layout.lagged(pair, face)]
         };
         let weighted = |pair: usize| -> Vec<Complex> {
@@ -81,7 +100,7 @@ impl<'a> WallTerms<'a> {
         };
         let adjoint: Vec<_> = (0..leaving.len()).map(weighted).collect();
         let mut overlaps = vec![None; leaving.len().pow(2)];
-        let mut term = |normal: Vector| {
+        move |normal: Vector| {
             let mut sum = ZERO;
             for (i, row) in rule.reflection(outlet.normal, normal).into_iter().enumerate() {
                 for (j, factor) in row {
@@ -94,11 +113,17 @@ impl<'a> WallTerms<'a> {
                 }
             }
             sum * -outlet.law.specular()
-        };
-        // A level face has no tangent to turn toward.
-        let (normal, tangent) = (outlet.normal, Vector::z().cross(&outlet.normal));
-        let turn = (term(normal + tangent * STEP) - term(normal - tangent * STEP)) / (2.0 * STEP);
-        let stretch = term(normal);
-        normal.zip_map(&tangent, |n, t| (stretch * n + turn * t) / normal.norm_squared())
+        }
     }
+}
+
+/// The gradient of a `term` that is proportional to the normal's length. It has kinks where the wall
+/// mirrors the directions exactly; a symmetric difference takes the mean slope there.
+fn slope(normal: Vector, mut term: impl FnMut(Vector) -> Complex) -> Velocity {
+    const STEP: f64 = 1e-6;
+    // A level face has no tangent to turn toward.
+    let tangent = Vector::z().cross(&normal);
+    let turn = (term(normal + tangent * STEP) - term(normal - tangent * STEP)) / (2.0 * STEP);
+    let stretch = term(normal);
+    normal.zip_map(&tangent, |n, t| (stretch * n + turn * t) / normal.norm_squared())
 }

@@ -27,7 +27,7 @@ impl<V: Lanes> Sweeper<'_, V> {
             || {
                 for (face, outlet) in entering() {
                     let lagged = &source.x.lagged[layout.lagged(pair, face)];
-                    let factor = zero.splat(outlet.law.specular());
+                    let factor = zero.splat(outlet.law.passed_on());
                     for (mode, index) in layout.modes(face).enumerate() {
                         let density = ComplexLanes::splat(
                             zero,

@@ -41,7 +41,7 @@ impl<'a> SweepSource<'a> {
         let levels = all.chunks_mut(model.moments.len()).zip(self.x.moments.chunks(model.carried));
         for (sums, carried) in levels {
             for ((sum, row), moment) in sums.iter_mut().zip(carried).zip(&model.moments) {
-                let rate = conditions.delta * moment.gain;
+                let rate = conditions.collision_rate() * moment.gain;
                 sum.iter_mut().zip(row).for_each(|(sum, value)| *sum += value * rate);
             }
         }

@@ -12,7 +12,7 @@ use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
 use crate::linalg::vector;
 use crate::solver::dg::element::{BASIS, TriangleModes};
 use crate::solver::dg::layout::Layout;
-use crate::solver::dg::transport::Transport;
+use crate::solver::dg::transport::{FaceFlux, Rebound, Transport};
 
 /// What leaves the gas through one mode of a boundary face.
 #[derive(Clone, Copy, Default)]
@@ -238,20 +238,34 @@ pub fn step(
     Ok(Swept { x, outflow, arriving, entered, mirrored, emitted })
 }
 
-/// Reflects what arrives at each lagged face, or hands it to the periodic twin.
+/// Sends back what arrives at each lagged face, or hands it to the periodic twin.
 pub fn add_lagged(transport: &Transport, arriving: &[Complex], lagged: &mut [Complex]) {
     let layout = &transport.layout;
     let add = |target: &mut [Complex], source: &[Complex], factor: f64| {
         target.iter_mut().zip(source).for_each(|(sum, value)| *sum += value * factor);
     };
+    let scattered = |(face, outlet): (usize, &FaceFlux)| {
+        let Some(Rebound::Scattered(wall)) = outlet.rebound.as_deref() else { return vec![] };
+        let of_mode = |mode: usize| {
+            wall.amplitudes(|pair| &arriving[layout.lagged(pair, face)][mode * layout.per_mode..])
+        };
+        (0..layout.modes(face).len()).map(of_mode).collect()
+    };
+    let scatters = transport.outlets.iter().any(|outlet| outlet.law.scattering().is_some());
+    let outlets = if scatters { &transport.outlets[..] } else { &[] };
+    let amplitudes: Vec<Vec<_>> = outlets.par_iter().enumerate().map(scattered).collect();
     lagged.par_chunks_mut(layout.lagged_per_pair().max(1)).enumerate().for_each(
         |(pair, target)| {
             for face in transport.lags() {
                 let (outlet, target) =
                     (&transport.outlets[face], &mut target[layout.lagged(0, face)]);
-                if let Some(reflection) = &outlet.reflection {
+                if let Some(Rebound::Mirrored(reflection)) = outlet.rebound.as_deref() {
                     for &(other, factor) in &reflection[pair] {
                         add(target, &arriving[layout.lagged(other, face)], factor);
+                    }
+                } else if let Some(Rebound::Scattered(wall)) = outlet.rebound.as_deref() {
+                    for (target, own) in target.chunks_mut(layout.per_mode).zip(&amplitudes[face]) {
+                        wall.emit(own, pair, target);
                     }
                 } else if let Law::Periodic { twin } = outlet.law {
                     let source = arriving[layout.lagged(pair, twin)].chunks(layout.per_mode);

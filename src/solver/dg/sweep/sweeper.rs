@@ -39,7 +39,8 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
         let speeds: Vec<_> =
             groups.map(|nodes| Speeds::new(zero, nodes, *conditions, &slices[0])).collect();
         let carried = model.moments[..model.carried].iter();
-        let rates: Vec<f64> = carried.map(|moment| conditions.delta * moment.gain).collect();
+        let rates: Vec<f64> =
+            carried.map(|moment| conditions.collision_rate() * moment.gain).collect();
         let (channels, emitting) = (Channels::new(zero, model, rule, &rates), OnceCell::new());
         let slots = transport.schedules.iter().map(|schedule| schedule.slots).max().unwrap_or(0);
         let (nothing, batches) = (ComplexLanes::zero(zero), speeds.len() * model.parts);

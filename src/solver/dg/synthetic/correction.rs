@@ -104,9 +104,9 @@ impl<'a> SyntheticCorrector<'a> {
         }
     }
 
-    /// δ κ / rate: how much of a carried moment its own residual drives.
+    /// ν κ / rate: how much of a carried moment its own residual drives.
     fn response(&self, cell: usize, moment: usize) -> Complex {
-        self.transport.conditions.delta * self.transport.model.moments[moment].gain
+        self.transport.conditions.collision_rate() * self.transport.model.moments[moment].gain
             / SyntheticEquations::relaxation(self.transport, cell, moment)
     }
 
@@ -130,7 +130,7 @@ impl<'a> SyntheticCorrector<'a> {
             let (row, place) = layout.entry(moment, a);
             rows[row][place]
         };
-        let collisions = transport.conditions.delta * grid.cells[cell].volume;
+        let collisions = transport.conditions.collision_rate() * grid.cells[cell].volume;
         for (local, &a) in local.chunks_exact_mut(traced).zip(&unknowns.basis) {
             (0..traced).for_each(|n| local[n] = change(n, a) * (collisions * moments[n].gain));
         }

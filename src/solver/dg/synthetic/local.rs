@@ -147,7 +147,7 @@ impl SyntheticEquations {
                 }
                 if a == b && a < unknowns.basis.len() {
                     for (n, moment) in moments.iter().enumerate() {
-                        let decay = transport.conditions.delta * (1.0 - moment.gain)
+                        let decay = transport.conditions.collision_rate() * (1.0 - moment.gain)
                             + transport.medium.loss[cell];
                         let own = (self.inertia + decay) * (volume * moment.parity);
                         (re.0[n][n], im.0[n][n]) = (re.0[n][n] + own.re, im.0[n][n] + own.im);

@@ -56,8 +56,9 @@ pub fn is_bearable(transport: &Transport, synthetic: &Arc<Synthetic>) -> bool {
     }
     // Scattered, so that the sources of like cavities do not cancel.
     let scatter = |cell: usize| 2.0 * ((cell as f64).powi(2) * SQRT_2).fract();
-    let changes =
-        means().map(|mean| (source(mean) * scatter(mean.0) / transport.conditions.delta).into());
+    let changes = means().map(|mean| {
+        (source(mean) * scatter(mean.0) / transport.conditions.collision_rate()).into()
+    });
     let (changes, mut x) = (without_mass(transport, changes.collect()), layout.zeros());
     let row = |(cell, moment)| layout.cell(cell).start + moment;
     for (mean, &change) in means().zip(&changes) {
