@@ -32,7 +32,7 @@ type Strips<'a, T> = [&'a mut [StripColumn<T>]];
 impl<T: Real> Square<T> {
     /// Eliminates the first `pivots` unknowns, and leaves the Schur complement on the others.
     pub fn eliminate(&mut self, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
-        self.eliminate_on(Simd::widest(), pivots, monitor)
+        self.eliminate_on(Simd::usual(), pivots, monitor)
     }
 
     fn eliminate_on(&mut self, simd: Simd, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {

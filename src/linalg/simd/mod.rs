@@ -39,9 +39,11 @@ impl Simd {
         paths.into_iter().flatten().collect()
     }
 
-    pub fn widest() -> Self {
-        static WIDEST: LazyLock<Option<Simd>> = LazyLock::new(|| Simd::available().pop());
-        WIDEST.unwrap_or(Self::Portable)
+    /// The widest of four lanes at most. AVX-512 has been neither run nor timed, so it takes `KGSCRIPT_SIMD`.
+    pub fn usual() -> Self {
+        static USUAL: LazyLock<Option<Simd>> =
+            LazyLock::new(|| Simd::available().into_iter().rfind(|path| path.lanes() <= 4));
+        USUAL.unwrap_or(Self::Portable)
     }
 
     /// Runs a kernel that is written for exactly four lanes.
@@ -53,15 +55,10 @@ impl Simd {
         kernel.run(Portable([0.0; 4]))
     }
 
-    /// The path named by `KGSCRIPT_SIMD`, or else the widest that `items` fill to three quarters.
-    pub fn select(items: usize) -> Result<Self> {
+    /// The path named by `KGSCRIPT_SIMD`, or else the usual one.
+    pub fn select() -> Result<Self> {
+        let Ok(name) = std::env::var("KGSCRIPT_SIMD") else { return Ok(Self::usual()) };
         let paths = Self::available();
-        let Ok(name) = std::env::var("KGSCRIPT_SIMD") else {
-            let suits = |path: &Self| {
-                path.lanes() <= 4 || 4 * items >= 3 * items.next_multiple_of(path.lanes())
-            };
-            return Ok(paths.into_iter().rfind(suits).unwrap_or(Self::Portable));
-        };
         match paths.iter().find(|path| path.name() == name) {
             Some(&path) => Ok(path),
             None => {

@@ -83,7 +83,7 @@ impl Transport {
             conditions,
             element: Element::of(grid.dimension),
             order,
-            simd: Simd::select(rule.nodes.len())?,
+            simd: Simd::select()?,
             layout: Layout::new(&medium, &model, &rule, &lone_mirrors),
             lone_mirrors,
             outlets: outlets(&medium, &model, &rule, monitor)?,
