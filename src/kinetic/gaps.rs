@@ -1,5 +1,7 @@
 //! The gaps between walls, and how well a velocity rule follows the flights along them.
 
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 use std::f64::consts::{FRAC_2_SQRT_PI, FRAC_PI_2};
 
 use super::{Conditions, Law, Laws, PolarRule};
@@ -26,22 +28,48 @@ struct Gap<'a> {
     width: f64,
 }
 
+impl<'a> Gap<'a> {
+    fn at(grid: &'a Grid, laws: &Laws, face: &'a Face) -> Option<Self> {
+        let (hit, distance) = opposite(grid, face)?;
+        // Beyond a mirror or a periodic side, the gap goes on.
+        let goes_on = matches!(laws.faces[hit], Law::Mirror { .. } | Law::Periodic { .. });
+        let width = distance * if goes_on { 2.0 } else { 1.0 };
+        Some(Self { face, opposite: &grid.faces[hit], width })
+    }
+}
+
+/// For each cell, about how far molecules fly between walls: the least, over the walls, of the
+/// hypotenuse of the gap there and the way to it. Infinite where no wall is reached.
+pub fn flight_lengths(grid: &Grid, laws: &Laws) -> Vec<f64> {
+    // The bits of positive numbers are ordered as the numbers are.
+    let entry = |cell: usize, width: f64, way: f64| {
+        Reverse((width.hypot(way).to_bits(), cell, [width, way].map(f64::to_bits)))
+    };
+    let walls = grid.faces.iter().zip(&laws.faces).filter(|(_, law)| law.is_wall());
+    let gaps = walls.filter_map(|(face, _)| Gap::at(grid, laws, face));
+    let mut front: BinaryHeap<_> = gaps.map(|gap| entry(gap.face.cell, gap.width, 0.0)).collect();
+    let mut lengths = vec![f64::INFINITY; grid.cells.len()];
+    while let Some(Reverse((length, cell, both))) = front.pop() {
+        if lengths[cell].is_finite() {
+            continue;
+        }
+        lengths[cell] = f64::from_bits(length);
+        let [width, way] = both.map(f64::from_bits);
+        for (side, across) in grid.across(cell).iter().enumerate() {
+            let Some(next) = across.cell() else { continue };
+            let volume = (grid.cells[cell].volume + grid.cells[next].volume) / 2.0;
+            front.push(entry(next, width, way + volume / grid.normal(cell, side).norm()));
+        }
+    }
+    lengths
+}
+
 /// The number of samples, and the gaps that they find.
 fn sampled<'a>(grid: &'a Grid, laws: &Laws) -> (usize, Vec<Gap<'a>>) {
     let walls = grid.faces.iter().zip(&laws.faces).filter(|(_, law)| law.is_wall());
     let walls: Vec<&Face> = walls.map(|(face, _)| face).collect();
-    let gap = |&face: &&'a Face| {
-        let (hit, distance) = opposite(grid, face)?;
-        // Beyond a mirror or a periodic side, the gap goes on.
-        let goes_on = matches!(laws.faces[hit], Law::Mirror { .. } | Law::Periodic { .. });
-        Some(Gap {
-            face,
-            opposite: &grid.faces[hit],
-            width: distance * if goes_on { 2.0 } else { 1.0 },
-        })
-    };
     let samples = walls.iter().step_by(walls.len() / SAMPLES + 1);
-    (samples.len(), samples.filter_map(gap).collect())
+    (samples.len(), samples.filter_map(|face| Gap::at(grid, laws, face)).collect())
 }
 
 /// The distance to the wall opposite, which a tenth of the wall faces fall short of.

@@ -22,7 +22,7 @@ pub use boundary::scattering::Scattering;
 pub use boundary::seams::closed_seams;
 pub use conditions::Conditions;
 pub use fourier::{Correction, FourierMode};
-pub use gaps::FlightErrors;
+pub use gaps::{FlightErrors, flight_lengths};
 pub use gas::{Gas, Physical};
 pub use half_range::{HalfRange, MomentMatrix};
 pub use model::{DENSITY, Harmonic, Model, Moment, MomentKind};

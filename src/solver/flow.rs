@@ -15,6 +15,9 @@ use crate::kinetic::{Drive, Laws, Motions, PlanVector, Traction};
 use crate::mesh::Domain;
 use crate::mesh::grid::Grid;
 
+/// The residual at which a field's colours no longer change.
+const PICTURE_TOL: f64 = 3e-3;
+
 pub struct Flow {
     setup: Setup,
     pub(super) problem: Arc<Problem>,
@@ -25,6 +28,7 @@ pub struct Flow {
     /// Flows of other motions, kept as adjoints.
     responses: Mutex<Vec<(Drive, Arc<dyn Solution>)>>,
     fields: OnceLock<Arc<Fields>>,
+    pictured: OnceLock<Arc<Fields>>,
 }
 
 /// What a design moves of a mesh.
@@ -122,6 +126,7 @@ impl Flow {
             complete: OnceLock::new(),
             responses: Mutex::default(),
             fields: OnceLock::new(),
+            pictured: OnceLock::new(),
         }
     }
 
@@ -143,7 +148,7 @@ impl Flow {
         if let Some(complete) = self.complete.get() {
             return Ok(complete);
         }
-        let complete = self.first.completed(monitor)?;
+        let complete = self.first.completed(self.problem.control.tol, monitor)?;
         Ok(self.complete.get_or_init(|| complete.unwrap_or_else(|| self.first.clone())))
     }
 
@@ -365,6 +370,22 @@ impl Flow {
         }
         let fields = self.solution(monitor)?.fields(monitor)?;
         Ok(self.fields.get_or_init(|| Arc::new(fields)).clone())
+    }
+
+    /// To two digits. In space, the rest would cost as much as the solve.
+    pub fn pictured_fields(&self, monitor: &dyn Monitor) -> Result<Arc<Fields>> {
+        if self.mesh().layered().is_none() || !self.convergence().is_early {
+            return self.fields(monitor);
+        }
+        if let Some(fields) = self.pictured.get() {
+            return Ok(fields.clone());
+        }
+        let better = match self.convergence().residual > PICTURE_TOL {
+            true => self.first.completed(PICTURE_TOL, monitor)?,
+            false => None,
+        };
+        let fields = better.as_ref().unwrap_or(&self.first).fields(monitor)?;
+        Ok(self.pictured.get_or_init(|| Arc::new(fields)).clone())
     }
 
     /// The moments of the paper's adjoint φ for [`Self::force`], and how its solve converged.

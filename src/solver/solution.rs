@@ -40,8 +40,8 @@ pub trait Solution: Any + Send + Sync {
     fn resolution(&self) -> Resolution;
     fn fields(&self, monitor: &dyn Monitor) -> Result<Fields>;
 
-    /// Goes on to the tolerance, from a solve that has stopped early.
-    fn completed(&self, monitor: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>>;
+    /// Goes on to the residual `tol`, from a solve that has stopped early.
+    fn completed(&self, tol: f64, monitor: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>>;
 
     /// The flow of another drive, with the same operator and factors.
     fn respond(

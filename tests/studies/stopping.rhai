@@ -19,9 +19,10 @@ fn film(width) { rectangle(#{ width: width, height: 1, nx: 32, ny: 4, grading: [
 let squeezed = #{ strouhal: 0, check_mesh: false,
     boundaries: #{ bottom: wall(#{ velocity: [0, 1] }), top: wall(), left: far_field(), right: far_field() } };
 
-// In a thin gas nothing speeds the sweeps along a gap, so their steps are far smaller than the error.
+// In a thin gas, sweeps alone would creep along a gap, by steps far smaller than the error.
 let thin = squeezed + #{ delta: 0.002 };
 assert_close(solve(film(100), thin).force, solve(film(100), thin + #{ tol: 1e-10 }).force, 4e-6);
+for delta in [0, 0.002, 0.05, 1] { assert(solve(film(500), thin + #{ delta: delta }).iterations <= 12); }
 
 // Factors in single precision misjudge the pressure along so long a gap, and take many iterations.
 let long = solve(film(1e5), squeezed + #{ delta: 40 });

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use rhai::{Dynamic, Map};
 
 use super::files::extension;
-use super::probes::solved;
 use crate::base::{Complex, Result, bail, ensure};
 use crate::design::{Design, Shape};
 use crate::mesh::Domain;
@@ -15,6 +14,7 @@ use crate::output::plot::{
     AXES, Camera, FieldPlot, Figure, ImageFormat, ModePlot, Part, Sight, Slice, View, animation,
     design_figure, mesh_figure, region_figure, sensitivity_figure, solid_figure,
 };
+use crate::output::solved::ShownFlow;
 use crate::output::units::{Unit, Units};
 use crate::script::native::registry::{Call, Registry};
 use crate::script::values::arguments::{FromScript, Options, Several, choose, mismatch};
@@ -112,7 +112,9 @@ fn field_plot(call: &Call, options: &Options, part: Part) -> Result<FieldPlot> {
         !(arrows && matches!(sight, Sight::Body { .. })),
         "in space, `arrows` need a slice, such as slice: #{{ y: 0 }}"
     );
-    let solved = solved(&value, call)?;
+    let fields =
+        if value.is_adjoint() { value.fields(call) } else { value.flow.pictured_fields(call) }?;
+    let solved = ShownFlow::new(value.flow.clone(), fields, value.physical, value.is_adjoint());
     let columns = solved.columns();
     let named: Vec<_> = columns.iter().map(|column| (column.name.as_str(), column)).collect();
     let column = choose("field", &name, &named)?.clone();

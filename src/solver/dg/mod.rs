@@ -82,7 +82,7 @@ pub fn solve(
         Ok((Presweeps::new(&transport, monitor)?, transport, source))
     };
     let (presweeps, transport, source) = problem.timings.time(Phase::Setup, set_up)?;
-    let (drive, goal) = (problem.embed(drive), problem.control.goal);
+    let (drive, control) = (problem.embed(drive), problem.control);
     let operator = Operator { problem, transport, presweeps, source, preconditioner };
     let start = previous.map(|old| {
         let (factor, transport) = (drive.fit(&old.drive).0, &old.operator.transport);
@@ -96,7 +96,7 @@ pub fn solve(
     });
     let start = start.transpose()?.unwrap_or_default();
     let record = previous.map_or_else(Convergence::default, |old| old.convergence.handed_on());
-    DgSolution::new(Arc::new(operator), drive, (start, record), goal, monitor)
+    DgSolution::new(Arc::new(operator), drive, (start, record), control, monitor)
 }
 
 fn transport(
@@ -142,7 +142,7 @@ impl DgSolution {
         operator: Arc<Operator>,
         mut drive: Drive,
         (mut x, record): (Vec<Complex>, Convergence),
-        goal: Goal,
+        control: Control,
         monitor: &dyn Monitor,
     ) -> Result<Self> {
         let Operator { problem, transport, .. } = &*operator;
@@ -150,13 +150,7 @@ impl DgSolution {
         for face in &mut drive.faces {
             face.velocity[transport.order.face_modes()..].fill(Velocity::zeros());
         }
-        let (swept, convergence) = operator.solve(
-            &drive,
-            &mut x,
-            record,
-            &Control { goal, ..problem.control },
-            monitor,
-        )?;
+        let (swept, convergence) = operator.solve(&drive, &mut x, record, &control, monitor)?;
         let traction = problem.on_own_faces(results::traction(State {
             transport,
             continuous: operator.source.as_deref(),
@@ -200,13 +194,14 @@ impl Solution for DgSolution {
         Ok(Fields::new(problem.own.grid.domain.clone(), problem.conditions.molecule, values))
     }
 
-    fn completed(&self, monitor: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>> {
+    fn completed(&self, tol: f64, monitor: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>> {
         if !self.convergence.is_early {
             return Ok(None);
         }
         let start = (self.x.clone(), Convergence { is_early: false, ..self.convergence.clone() });
         let (operator, drive) = (self.operator.clone(), self.drive.clone());
-        let mut complete = Self::new(operator, drive, start, Goal::Residual, monitor)?;
+        let control = Control { goal: Goal::Residual, tol, ..operator.problem.control };
+        let mut complete = Self::new(operator, drive, start, control, monitor)?;
         // The force has been reported already, and the tractions must still add up to it.
         let velocities = self.drive.faces.iter().map(|face| face.velocity).collect();
         let velocities = self.operator.problem.on_own_faces(velocities);
@@ -229,7 +224,8 @@ impl Solution for DgSolution {
         monitor: &dyn Monitor,
     ) -> Result<Arc<dyn Solution>> {
         let (drive, start) = (self.operator.problem.embed(drive), Default::default());
-        Ok(Arc::new(Self::new(self.operator.clone(), drive, start, goal, monitor)?))
+        let control = Control { goal, ..self.operator.problem.control };
+        Ok(Arc::new(Self::new(self.operator.clone(), drive, start, control, monitor)?))
     }
 
     fn respond_to_field(
@@ -245,8 +241,8 @@ impl Solution for DgSolution {
             faces: vec![Default::default(); self.drive.faces.len()],
             emission: Some(Arc::new(results::emission(transport, field, &loads))),
         };
-        let operator = self.operator.clone();
-        Ok(Arc::new(Self::new(operator, drive, Default::default(), Goal::Residual, monitor)?))
+        let control = Control { goal: Goal::Residual, ..problem.control };
+        Ok(Arc::new(Self::new(self.operator.clone(), drive, Default::default(), control, monitor)?))
     }
 
     fn sensitivity(&self, adjoint: &dyn Solution, monitor: &dyn Monitor) -> Result<Sensitivity> {

@@ -20,9 +20,6 @@ use crate::solver::setup::{Control, Goal, Method};
 use crate::solver::timings::Phase;
 use crate::solver::workspace::Cache;
 
-/// Below this many mean free paths across the domain, the synthetic solve costs more than it saves.
-const ACCELERATE_FROM: f64 = 3.0;
-
 /// Sweeps that find the lagged inflow from the moments, well enough for a start.
 const REFLECTIONS: usize = 2;
 
@@ -173,11 +170,7 @@ impl Operator {
         Some(continuous::Equations { transport: &self.transport, source })
     }
 
-    /// None where factors would not help.
-    fn factorise(
-        &self,
-        monitor: &dyn Monitor,
-    ) -> Result<(Option<Arc<Preconditioner>>, Reservation)> {
+    fn factorise(&self, monitor: &dyn Monitor) -> Result<(Arc<Preconditioner>, Reservation)> {
         let grid = self.transport.grid();
         let (factors, memory) = match self.equations() {
             Some(equations) => {
@@ -188,15 +181,14 @@ impl Operator {
                     memory,
                 )
             }
-            None if self.transport.conditions.delta * grid.domain.extent() > ACCELERATE_FROM => {
+            None => {
                 let (synthetic, memory) = self.synthetic(monitor)?;
                 (Factors::Synthetic(synthetic), memory)
             }
-            None => return Ok((None, self.reserve(0.0, monitor)?)),
         };
         let (mesh, first_iterations) = (grid.domain.clone(), OnceLock::new());
         let strouhal = self.transport.conditions.strouhal;
-        Ok((Some(Arc::new(Preconditioner { mesh, strouhal, first_iterations, factors })), memory))
+        Ok((Arc::new(Preconditioner { mesh, strouhal, first_iterations, factors }), memory))
     }
 
     /// Factorises first, unless the factors are `given`.
@@ -212,7 +204,11 @@ impl Operator {
         let (Self { transport, presweeps, .. }, timings) = (self, &self.problem.timings);
         let (preconditioner, _memory) = match (given, control.method) {
             (_, Method::Cis) => (None, self.reserve(0.0, monitor)?),
-            (None, _) => timings.time(Phase::Factorisation, || self.factorise(monitor))?,
+            (None, _) => {
+                let (built, memory) =
+                    timings.time(Phase::Factorisation, || self.factorise(monitor))?;
+                (Some(built), memory)
+            }
             (given, _) => (given, self.reserve(0.0, monitor)?),
         };
         // The fronts of the factorisation have left gaps.

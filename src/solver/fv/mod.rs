@@ -177,7 +177,7 @@ impl Solution for FvSolution {
         }))
     }
 
-    fn completed(&self, _: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>> {
+    fn completed(&self, _: f64, _: &dyn Monitor) -> Result<Option<Arc<dyn Solution>>> {
         Ok(None)
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::Synthetic;
-use super::local::{SyntheticEquations, TraceCoupling};
+use super::local::TraceCoupling;
 use crate::base::{Complex, ZERO};
 use crate::linalg::Prefetch;
 use crate::linalg::simd::accelerated;
@@ -104,10 +104,37 @@ impl<'a> SyntheticCorrector<'a> {
         }
     }
 
+    /// Adds to the walls' densities what arrives of the error that [`Self::correct`] has found,
+    /// which is the `update` less the sweep's own `change` of the moments.
+    pub fn correct_walls(&self, change: impl Fn(usize, usize) -> Complex, update: &mut [Complex]) {
+        let (transport, equations) = (self.transport, &self.synthetic.equations);
+        let (layout, update) = (&transport.layout, transport.layout.parts_mut(update));
+        for (index, (face, outlet)) in
+            transport.grid().faces.iter().zip(&transport.outlets).enumerate()
+        {
+            if outlet.law.diffuse() == 0.0 {
+                continue;
+            }
+            let arriving = equations.fluxes.emitted(-outlet.normal, outlet.flux);
+            let error = |moment: usize, a: usize| {
+                let (row, place) = layout.entry(moment, a);
+                let row = layout.cell(face.cell).start + row;
+                update.moments[row][place] - change(row, place)
+            };
+            for (mode, at) in transport.resolved_modes(index) {
+                for &(a, factor) in &transport.element.sides[face.side].trace[mode] {
+                    let mass: Complex =
+                        (0..equations.traced).map(|n| error(n, a) * arriving[n]).sum();
+                    update.densities[at] += mass * (factor / outlet.flux);
+                }
+            }
+        }
+    }
+
     /// ν κ / rate: how much of a carried moment its own residual drives.
     fn response(&self, cell: usize, moment: usize) -> Complex {
         self.transport.conditions.collision_rate() * self.transport.model.moments[moment].gain
-            / SyntheticEquations::relaxation(self.transport, cell, moment)
+            / self.synthetic.equations.relaxation(self.transport, cell, moment)
     }
 
     /// The weak gradient along an axis, for each scalar unknown.
@@ -190,8 +217,8 @@ impl<'a> SyntheticCorrector<'a> {
                 }
             }
             for &TraceCoupling { moment, factor, .. } in couplings {
-                let factor =
-                    -factor / (SyntheticEquations::relaxation(transport, cell, moment) * volume);
+                let factor = -factor
+                    / (self.synthetic.equations.relaxation(transport, cell, moment) * volume);
                 for (slope, &a) in slope.as_flattened().iter().zip(basis) {
                     let (row, place) = layout.entry(moment, a);
                     rows[row][place] += factor * slope;

@@ -14,6 +14,7 @@ pub struct SyntheticIteration<'a> {
     pub transport: &'a Transport,
     pub presweeps: &'a Presweeps,
     pub timings: &'a Timings,
+    /// None for the conventional iteration.
     pub corrector: Option<SyntheticCorrector<'a>>,
     pub drive: &'a Drive,
     pub scale: Vec<f64>,
@@ -37,10 +38,12 @@ impl SyntheticIteration<'_> {
             vector::add_scaled(layout.parts_mut(&mut change).lagged, -Complex::ONE, &lapped);
             timings.time(Phase::Synthetic, || corrector.correct(&mut change));
             vector::add_scaled(layout.parts_mut(&mut change).lagged, Complex::ONE, &lapped);
-            // The correction leaves wall densities alone, and so must the removal of its rounding.
+            // Only the moments have the correction so far, and so its rounding.
             let densities = layout.parts(&change).densities.to_vec();
             self.transport.fix_mass(&mut change, None);
             layout.parts_mut(&mut change).densities.copy_from_slice(&densities);
+            let [new, old] = [&swept.x[..], x].map(|x| layout.parts(x).moments);
+            corrector.correct_walls(|row, place| new[row][place] - old[row][place], &mut change);
         }
         Ok((change, swept))
     }
@@ -65,11 +68,10 @@ impl FixedPoint for SyntheticIteration<'_> {
         self.transport.fix_mass(x, Some(self.drive));
     }
 
-    /// The force falls with the collisions, and the error's energy does not. Without a corrector, gas creeps
-    /// through a gap by updates that may be thousands of times smaller than the error.
+    /// The force falls with the collisions, and the error's energy does not.
     fn force_sensitivity(&self) -> Option<f64> {
         let transport = self.transport;
-        (self.corrector.is_some() && is_stationary(transport, self.drive))
+        is_stationary(transport, self.drive)
             .then(|| 1.0 + transport.conditions.delta * transport.medium.chord)
     }
 

@@ -11,7 +11,7 @@ use nalgebra::DMatrix;
 
 use super::traces::{Traces, beyond};
 use crate::base::{Complex, Result, invalid};
-use crate::kinetic::{HalfRange, Moment, MomentKind, MomentMatrix};
+use crate::kinetic::{DENSITY, HalfRange, Moment, MomentKind, MomentMatrix, flight_lengths};
 use crate::linalg::simd::{Real, accelerated};
 use crate::linalg::{Square, Symmetry};
 use crate::mesh::Across;
@@ -21,6 +21,10 @@ use crate::solver::dg::transport::Transport;
 /// An imbalance of energies that outlives this many collisions spreads like a conserved moment, so
 /// it gets a trace of its own.
 const TRACED_FROM: f64 = 10.0;
+
+/// Walls relax the stress at this over the length of a flight. From 1 to 6, rings and films take
+/// about as few iterations, and here the fewest.
+const WALL_RATE: f64 = 3.0;
 
 /// ∫ φₐ ∂ᵢ(·), with the traces on interior sides: a row for each basis function, and a column for
 /// each axis and scalar unknown.
@@ -75,6 +79,8 @@ pub struct SyntheticEquations {
     pub couplings: Vec<TraceCoupling>,
     penalty: MomentMatrix,
     inertia: Complex,
+    /// For each cell, the rate at which walls end flights.
+    wall_rates: Vec<f64>,
 }
 
 impl SyntheticEquations {
@@ -95,13 +101,18 @@ impl SyntheticEquations {
         let penalty =
             fluxes.penalty().ok_or_else(|| invalid!("the gas has no synthetic equations"))?;
         let inertia = transport.conditions.inertia(transport.medium.extent);
-        Ok(Self { traced, fluxes, couplings, penalty, inertia })
+        let medium = &transport.medium;
+        let extent = medium.grid.domain.extent();
+        let lengths = flight_lengths(&medium.grid, &medium.laws).into_iter();
+        let wall_rates = lengths.map(|length| WALL_RATE / length.min(extent)).collect();
+        Ok(Self { traced, fluxes, couplings, penalty, inertia, wall_rates })
     }
 
-    /// The rate at which a moment decays in a cell.
-    pub fn relaxation(transport: &Transport, cell: usize, moment: usize) -> Complex {
-        transport.conditions.relaxation(transport.model.moments[moment].gain)
-            + transport.medium.loss[cell]
+    /// The rate at which a moment that is not traced decays in a cell. In a thin gas the walls set
+    /// it, and so limit the viscosity; a dense gas keeps its own.
+    pub fn relaxation(&self, transport: &Transport, cell: usize, moment: usize) -> Complex {
+        let own = transport.conditions.relaxation(transport.model.moments[moment].gain);
+        Complex::new(own.re.hypot(self.wall_rates[cell]) + transport.medium.loss[cell], own.im)
     }
 
     /// Sets the blocks in the lower triangle of the cell's matrix, with the whole of each diagonal one.
@@ -182,13 +193,23 @@ impl SyntheticEquations {
     ) -> [[[LeadingColumns<N>; 2]; 3]; 3] {
         let mut terms = [[[LeadingColumns::ZERO; 2]; 3]; 3];
         for couplings in self.couplings.chunk_by(|a, b| a.moment == b.moment) {
-            let rate = Self::relaxation(transport, cell, couplings[0].moment);
+            let rate = self.relaxation(transport, cell, couplings[0].moment);
             let time = (rate * transport.grid().cells[cell].volume).inv();
             for (a, b) in couplings.iter().flat_map(|a| couplings.iter().map(move |b| (a, b))) {
                 let factor = a.factor * b.factor * transport.model.moments[a.traced].parity;
                 for (block, part) in terms[a.axis][b.axis].iter_mut().zip([time.re, time.im]) {
                     block.0[b.traced][a.traced] += factor * part;
                 }
+            }
+        }
+        // Between collisions, mass spreads by flight. A fluid without that would answer a source of
+        // mass far too strongly.
+        let thin = (1.0 + (transport.conditions.delta / self.wall_rates[cell]).powi(2)).recip();
+        let rate = self.relaxation(transport, cell, transport.model.carried);
+        let spread = thin * 0.5 / (rate * transport.grid().cells[cell].volume);
+        for (axis, terms) in terms.iter_mut().enumerate() {
+            for (block, part) in terms[axis].iter_mut().zip([spread.re, spread.im]) {
+                block.0[DENSITY][DENSITY] += part;
             }
         }
         terms

@@ -25,10 +25,15 @@ const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 /// The largest answer to accept. Films and necks first take more iterations at ten times this.
 const BEARABLE: f64 = 0.1;
 
-/// The size of the matrix's diagonal over the cell's volume. Mass does not diffuse.
-fn stiffness(transport: &Transport, cell: usize, moment: usize) -> f64 {
+/// The size of the matrix's diagonal over the cell's volume. In a dense gas, mass does not diffuse.
+fn stiffness(
+    transport: &Transport,
+    equations: &SyntheticEquations,
+    cell: usize,
+    moment: usize,
+) -> f64 {
     let (thinness, stress) = (transport.grid().thinness(cell), transport.model.carried);
-    let diffusion = thinness / SyntheticEquations::relaxation(transport, cell, stress).norm();
+    let diffusion = thinness / equations.relaxation(transport, cell, stress).norm();
     thinness * if moment == DENSITY { 1.0 } else { 1.0 + diffusion }
 }
 
@@ -49,10 +54,15 @@ pub fn is_bearable(transport: &Transport, synthetic: &Arc<Synthetic>) -> bool {
     let means = || {
         (0..transport.grid().cells.len()).flat_map(|cell| (0..conserved).map(move |n| (cell, n)))
     };
-    let source = |(cell, moment)| ROUNDING * stiffness(transport, cell, moment);
+    let source =
+        |(cell, moment)| ROUNDING * stiffness(transport, &synthetic.equations, cell, moment);
     // Inertia alone keeps the answer below the source over S.
     if means().all(|mean| source(mean) < BEARABLE * transport.conditions.strouhal) {
         return synthetic.factors.is_finite();
+    }
+    // The source enters by collisions, which a vacuum lacks.
+    if transport.conditions.delta == 0.0 {
+        return false;
     }
     // Scattered, so that the sources of like cavities do not cancel.
     let scatter = |cell: usize| 2.0 * ((cell as f64).powi(2) * SQRT_2).fract();

@@ -80,10 +80,12 @@ fn the_synthetic_matrix_is_symmetric() {
             {
                 let divergence: f64 =
                     (0..traced).map(|m| flux[(n, m)] * state(m) * f64::from(a == 0)).sum();
-                let expected =
-                    (SyntheticEquations::relaxation(&transport, cell, n) * scalars[a] * state(n)
-                        + divergence)
-                        * (grid.cells[cell].volume * transport.model.moments[n].parity);
+                let expected = ((transport.conditions.relaxation(transport.model.moments[n].gain)
+                    + transport.medium.loss[cell])
+                    * scalars[a]
+                    * state(n)
+                    + divergence)
+                    * (grid.cells[cell].volume * transport.model.moments[n].parity);
                 assert!((found[a * traced + n] - expected).norm() < 1e-7, "{cell} {a} {n}");
             }
             checked += 1;
