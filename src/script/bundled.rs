@@ -13,7 +13,7 @@ pub const LIBRARY: &[(&str, &str)] = bundle!("stdlib":
 
 /// (name, text); each starts with a comment that says what it does.
 pub const EXAMPLES: &[(&str, &str)] = bundle!("scripts":
-    "from_mask", "quieter", "optimize_cylinder", "better_mask", "sweep", "accelerometer", "multi_pressure", "squeeze_film",
+    "resonator", "from_mask", "gyroscope", "scanning_mirror", "microphone", "quieter", "optimize_cylinder", "better_mask", "sweep", "accelerometer", "multi_pressure", "squeeze_film",
     "quality_factor", "comb_cell", "torsional_mirror", "couette", "cantilever", "acoustic_modes",
     "plate", "perforated_cell", "comb_finger", "tilting_mirror", "perforated_plate", "pareto", "beam_section",
 );

@@ -6,10 +6,10 @@ use crate::base::text::significant;
 use crate::base::{Complex, Error, Monitor, Result, bail, ensure, invalid};
 use crate::elastic::Parity;
 use crate::kinetic::{Boundary, Motion};
-use crate::mesh::Vector;
 use crate::mesh::geometry::{FUSED, Operation};
 use crate::mesh::grid::Dimension;
 use crate::mesh::solid::{MirrorPlane, Solid};
+use crate::mesh::{Point, Vector};
 
 pub const MOVING: &str = "moving";
 const STILL: &str = "still";
@@ -18,8 +18,8 @@ const ENDS: [&str; 2] = ["substrate", "cap"];
 const MIRRORS: [&str; 3] = ["mirror_x", "mirror_y", "mirror_z"];
 const PARITIES: [Parity; 2] = [Parity::Even, Parity::Odd];
 
-/// In diagonals of the moving solid: still solids count as they are drawn within the first distance,
-/// and go straight on from there. The room reaches the second beyond them all.
+/// In diagonals of the moving solid: still solids count as they are drawn within the first distance.
+/// Whole layers go straight on from there. Otherwise the room reaches the second beyond them all.
 const REACH: f64 = 0.25;
 const MARGIN: f64 = 0.06;
 
@@ -91,6 +91,40 @@ fn no_gas() -> Error {
     invalid!("no gas touches the moving solid")
 }
 
+/// What the solids leave of a block, as far as it touches the moving one.
+fn gas_between(
+    corners: [Vector; 2],
+    ends: [Option<f64>; 2],
+    solids: &[Solid],
+    monitor: &dyn Monitor,
+) -> Result<Solid> {
+    let mut gas = Solid::block(corners, OPEN)?;
+    let name = |middle: Vector| {
+        (0..2).find(|&end| ends[end] == Some(middle.z)).map_or(OPEN, |end| ENDS[end])
+    };
+    gas = gas.with_names(&gas.faces().iter().map(|face| name(face.middle)).collect::<Vec<_>>());
+    for solid in solids {
+        gas = gas.combine_or_vanish(Operation::Difference, solid, monitor)?.ok_or_else(no_gas)?;
+    }
+    let pieces = gas.pieces();
+    let is_touched = |piece: &&Solid| piece.names().iter().any(|name| name == MOVING);
+    let touched: Vec<Solid> = pieces.iter().filter(is_touched).cloned().collect();
+    if touched.len() < pieces.len() {
+        gas = Solid::union(&touched, monitor)?.ok_or_else(no_gas)?;
+    }
+    Ok(gas)
+}
+
+/// Whether the gas meets the upright sides of its block at the same heights all round, as open space needs.
+fn ends_in_layers(gas: &Solid, corners: [Vector; 2], slack: f64) -> bool {
+    let is_outer = |at: Point| {
+        corners.iter().any(|corner| (at - corner.xy()).iter().any(|away| away.abs() <= slack))
+    };
+    let outer = gas.walls().filter(|(side, own)| !own.is_empty() && is_outer(side.point(0.5)));
+    let heights: Vec<_> = outer.map(|(_, heights)| heights).collect();
+    heights.windows(2).all(|pair| pair[0] == pair[1])
+}
+
 impl Room {
     /// `still` is what [`Surroundings::round`] gave.
     pub fn new(
@@ -107,30 +141,22 @@ impl Room {
                 .for_each(|(corner, end)| corner.z = end.unwrap_or(corner.z));
             corners
         };
-        let reach = Solid::block(widened(bounds, REACH), OPEN)?;
+        let reach = widened(bounds, REACH);
+        let within = Solid::block(reach, OPEN)?;
         let near = still
-            .map(|still| still.combine_or_vanish(Operation::Intersection, &reach, monitor))
+            .map(|still| still.combine_or_vanish(Operation::Intersection, &within, monitor))
             .transpose()?
             .flatten();
-        let corners =
-            widened(Solid::bounds_of(near.iter().chain([moving])).unwrap_or(bounds), MARGIN);
-        let mut gas = Solid::block(corners, OPEN)?;
-        let name = |middle: Vector| {
-            (0..2).find(|&end| ends[end] == Some(middle.z)).map_or(OPEN, |end| ENDS[end])
-        };
-        gas = gas.with_names(&gas.faces().iter().map(|face| name(face.middle)).collect::<Vec<_>>());
-        for solid in still.into_iter().chain([&moving.renamed(|_| MOVING.into())]) {
-            gas =
-                gas.combine_or_vanish(Operation::Difference, solid, monitor)?.ok_or_else(no_gas)?;
-        }
-        let pieces = gas.pieces();
-        let touched: Vec<Solid> = pieces
-            .iter()
-            .filter(|piece| piece.names().iter().any(|name| name == MOVING))
-            .cloned()
-            .collect();
-        if touched.len() < pieces.len() {
-            gas = Solid::union(&touched, monitor)?.ok_or_else(no_gas)?;
+        let all = Solid::bounds_of(near.iter().chain([moving])).unwrap_or(bounds);
+        let (wide, slack) = (widened(all, MARGIN), FUSED * within.extent());
+        let flush = [0, 1].map(|end| {
+            let is_cut = |axis: usize| (all[end][axis] - reach[end][axis]).abs() <= slack;
+            Vector::from_fn(|axis, _| if is_cut(axis) { reach[end][axis] } else { wide[end][axis] })
+        });
+        let solids = Vec::from_iter(near.into_iter().chain([moving.renamed(|_| MOVING.into())]));
+        let mut gas = gas_between(flush, ends, &solids, monitor)?;
+        if flush != wide && !ends_in_layers(&gas, flush, slack) {
+            gas = gas_between(wide, ends, &solids, monitor)?;
         }
         Ok(Self { gas, mirrors: vec![], bounds })
     }

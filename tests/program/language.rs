@@ -64,6 +64,11 @@ fn help_finds_what_a_designer_means() {
         ("squeeze", "devices::plate("),
         ("drag", "flow.damping"),
         ("accommodation", "wall: "),
+        ("eigenfrequency", "elastic_modes("),
+        ("Brownian noise", "device("),
+        ("etch bias", "region.offset("),
+        ("process corner", "tolerances::spread("),
+        ("curve fit", "fit("),
         ("logarithmic", "constant ratio"),
     ] {
         let help = folder.run(&["doc", subject]).ok();

@@ -7,6 +7,8 @@ use rhai::{Array, Dynamic, Map};
 use crate::base::text::unknown;
 use crate::base::{Result, invalid};
 use crate::script::values::arguments::{FromScript, as_number, mismatch};
+use crate::script::values::modes::elastic_mode;
+use crate::study::SolvedFlow;
 use crate::table::{Datum, Table};
 
 /// An array of maps. The () that a sweep leaves for a case that it has skipped is no row.
@@ -41,7 +43,13 @@ pub fn table(rows: &[Map], columns: Option<Vec<String>>) -> Result<Table> {
     {
         return Err(invalid!("{}", unknown("column", missing, &all)));
     }
-    let columns = columns.unwrap_or(all);
+    // Modes and devices bring these beside their numbers.
+    let is_object = |value: &Dynamic| {
+        value.is_fnptr() || value.is::<SolvedFlow>() || elastic_mode(value).is_some()
+    };
+    let is_shown =
+        |key: &String| !rows.iter().filter_map(|row| row.get(key.as_str())).all(is_object);
+    let columns = columns.unwrap_or_else(|| all.into_iter().filter(is_shown).collect());
     let cells = |(index, row): (usize, &Map)| {
         let cell = |name: &String| {
             row.get(name.as_str())

@@ -4,13 +4,17 @@ use super::entry::{Entry, wrap};
 use crate::script::bundled::EXAMPLES;
 
 /// A designer's word, and the manual's words for the same thing.
-const SYNONYMS: [(&str, &str); 22] = [
+const SYNONYMS: [(&str, &str); 27] = [
     ("q", "quality factor"),
     ("3d", "extrude"),
     ("air", "gas"),
+    ("bias", "etch"),
+    ("brownian", "thermal"),
     ("chart", "plot"),
     ("drag", "damping"),
     ("dissipation", "damping"),
+    ("eigenfrequency", "elastic modes"),
+    ("eigenmode", "elastic modes"),
     ("gds", "layout"),
     ("graph", "plot"),
     ("hertz", "frequency"),
@@ -26,6 +30,7 @@ const SYNONYMS: [(&str, &str); 22] = [
     ("resonator", "quality factor"),
     ("spring", "stiffness"),
     ("squeeze", "plate substrate"),
+    ("undercut", "etch"),
     ("vacuum", "pressure"),
 ];
 

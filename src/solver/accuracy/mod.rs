@@ -149,8 +149,8 @@ impl Accuracy {
         let (best, estimate, obstacle) = self.climb(&study, &mut *ladder, first)?;
         if let Some(obstacle) = obstacle {
             monitor.warn(&format!(
-                "the accuracy {:e} could not be reached, only {}: {obstacle}",
-                self.target,
+                "the accuracy {} could not be reached, only {}: {obstacle}",
+                significant(self.target, 2),
                 significant(estimate.overall(), 2)
             ));
         }
