@@ -2,11 +2,17 @@
 
 PYTHON := target/python/bin/python
 
-.PHONY: run build install test quick test-outside test-mpi test-install fuzz bench validate paper docs
+.PHONY: run cylinder accelerometer build install test quick test-outside test-mpi test-install fuzz bench validate paper docs
 .PHONY: cmake tools-outside tools-mpi
 
 run: build
+	target/release/kgscript run scripts/resonator.rhai
+
+cylinder: build
 	target/release/kgscript run scripts/optimize_cylinder.rhai
+
+accelerometer: build
+	target/release/kgscript run scripts/from_mask.rhai
 
 build: cmake
 	cargo build --release --locked

@@ -1,4 +1,4 @@
-//! The design file: JSON, described in docs/checkpoints.md. A checkpoint is a design file with progress.
+//! The design file: JSON, described in docs/formats.md. A checkpoint is a design file with progress.
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;

@@ -1,4 +1,4 @@
-//! The built-in materials, at room temperature and in SI. docs/materials.md gives their sources.
+//! The built-in materials, at room temperature and in SI. docs/devices.md gives their sources.
 
 use crate::base::text::unknown;
 use crate::base::{Result, ensure, invalid};

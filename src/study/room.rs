@@ -142,7 +142,7 @@ impl Room {
             corners
         };
         let reach = widened(bounds, REACH);
-        let within = Solid::block(reach, OPEN)?;
+        let within = Solid::block(reach, STILL)?;
         let near = still
             .map(|still| still.combine_or_vanish(Operation::Intersection, &within, monitor))
             .transpose()?

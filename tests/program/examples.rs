@@ -36,6 +36,18 @@ examples! {
     // Four guided beams of 100 × 1.8 × 10 µm carry the mass and 13/35 of their own. Their ends give a little.
     from_mask: "from_mask", &["holes=4,2", "accuracy=0.3"],
         "let mass = 2320e-18 * 10 * (39.8 * 19.8 - 8 * 5.2^2 + 4 * 2.8 * 50 + 13 / 35 * 4 * 180); let rigid = sqrt(4 * 160e9 * 10e-6 * (1.8 / 100.2)^3 / mass) / (2 * PI); assert(n[0][0] < rigid && n[0][0] > 0.93 * rigid); assert_close(n[1][0], 1e6 / 9.81 * sqrt(4 * 1.380649e-23 * 300 * 2 * PI * n[0][0] / (mass * n[0][1])), 0.03)";
+    // Q falls with the pressure, and the search raises it at the same frequency.
+    resonator: "resonator", &["pressures=2", "evaluations=4"],
+        "assert(n[2][2] > 5 * n[3][2] && n[4][1] > 1.1 * n[4][0]); assert_close(n[4][0], n[3][2], 0.02); assert_close(n[4][2], 1, 0.02)";
+    // Two guided beams of 200 × 4 × 12 µm on each side carry a mass, its fingers, and 13/35 of their own. Their ends give.
+    gyroscope: "gyroscope", &["holes=2,4", "modes=drive", "pressure=1e5", "accuracy=0.3"],
+        "let mass = 2329e-18 * 12 * (40 * 80 - 8 * 64 + 4 * 120 + 13 / 35 * 4 * 800); let rigid = sqrt(4 * 169e9 * 12e-6 * (4 / 200)^3 / mass) / (2 * PI); assert(n[0][0] < rigid && n[0][0] > 0.93 * rigid)";
+    // Two bars of 200 × 8 × 20 µm twist, with Saint-Venant's 0.249 and the shear moduli of 51 and 80 GPa as bounds.
+    scanning_mirror: "scanning_mirror", &["accuracy=0.3"],
+        "let inertia = 2329e-30 * 20 * PI * 400^4 / 4; let bound = |shear| sqrt(2 * shear * 0.249 * 20 * 8^3 / 200 * 1e-18 / inertia) / (2 * PI); assert(n[0][0] > 0.98 * bound.call(51e9) && n[0][0] < bound.call(80e9))";
+    // Southwell's sum of a clamped plate and a membrane is a lower bound, and close.
+    microphone: "microphone", &["radius=50", "accuracy=0.3"],
+        "let plate = 10.216 / 50e-6^2 * sqrt(160e9 * 1e-12 / (12 * (1 - 0.22^2) * 2320)); let taut = 2.405 / 50e-6 * sqrt(2e7 / 2320); assert_close(n[0][1], hypot(plate, taut) / (2 * PI), 0.02); assert(n[1][1] > 0)";
     optimize_cylinder: "optimize_cylinder", &[], CYLINDER;
     // A narrower plate of the same mass squeezes less gas. The two meshes agree on the gain, and
     // the rules hold to 1 %.
