@@ -34,7 +34,7 @@ pub fn drawings() {
     println!("{HEADER}");
     let plate = r#"rect(#{ x: [-300, 300], y: [0, 50] }).named("sky").name_side("substrate", |x, y| y == 0)
         - rect(#{ x: [-250, 250], y: [1, 6] }).named("plate")"#;
-    for pressure in [101_325, 100] {
+    for pressure in [101_325.0, 1000.0, 100.0, 0.1] {
         let setup = format!(
             "#{{ pressure: {pressure}, frequency: 1e4, length: 2e-6,
             boundaries: #{{ plate: wall(#{{ velocity: [0, 1] }}), substrate: wall(), sky: open_space() }} }}"

@@ -31,9 +31,11 @@ const FIRST_AIM: f64 = 1e-4;
 /// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 300.
 const FEW_PRISMS: f64 = 20.0;
 
-/// The usual errors are those of a viscous gas. Cells of this many free paths are half way from
-/// free flight to that.
+/// Cells of this many free paths are half way from free flight to a viscous gas.
 const VISCOUS_FROM: f64 = 3.0;
+
+/// In viscous cells the error is up to this times the jumps. In free flight they tell nothing.
+const ERROR_BY_JUMPS: f64 = 4.0;
 
 /// What a refusal may suggest. The first takes the coarsest meshes of a solid.
 const ROUND_ACCURACIES: [f64; 7] = [0.02, 0.015, 0.01, 0.005, 0.002, 0.001, 0.0005];
@@ -67,7 +69,7 @@ const IN_PLANE: Start = Start {
     coarsest: 0.5,
     unit: 1.0,
     coarse_rate: 4.0,
-    luckiest: [1.0, 0.25],
+    luckiest: [1.0, 0.12],
     in_flight: 1.0,
 };
 
@@ -110,6 +112,16 @@ fn is_finer(fine: &Domain, coarse: &Domain) -> bool {
             && fine.plan().cells().len() > coarse.plan().cells().len()
     });
     grows_both_ways && 3 * fine.cell_count() >= 4 * coarse.cell_count()
+}
+
+/// What the adjoint-weighted jumps show of a planar force's error, whatever another mesh gives.
+fn jump_error(flow: &Flow, study: &ForceStudy) -> Result<f64> {
+    let jumps = flow.error_indicators(&(study.test)(flow)?, study.monitor)?;
+    let weighted = flow.grid().cells.iter().zip(jumps).map(|(cell, sides)| {
+        let square = cell.volume * flow.setup().conditions.delta.powi(2);
+        sides.iter().sum::<f64>() * square / (square + VISCOUS_FROM.powi(2))
+    });
+    Ok(ERROR_BY_JUMPS * weighted.sum::<f64>())
 }
 
 pub struct Redrawing<'a> {
@@ -284,8 +296,13 @@ impl Ladder for Redrawing<'_> {
         }
         let paths = paths_per_cell(&fine.flows[0].problem);
         least *= (paths + self.start.in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM);
-        for (errors, forces) in errors.iter_mut().zip(&fine.forces) {
-            *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
+        for ((errors, forces), flow) in errors.iter_mut().zip(&fine.forces).zip(&fine.flows) {
+            // In space the jumps would take more memory than the solve.
+            let by_jumps = match mesh.layered() {
+                None => jump_error(flow, study)? / forces.power.norm().max(forces.noise),
+                Some(_) => 0.0,
+            };
+            *errors = errors.zip(forces.share(least.max(by_jumps).min(1.0)), f64::max);
         }
         (self.owed, self.errors) = (self.owed.saturating_sub(1), assumed);
         Ok((fine, errors))
