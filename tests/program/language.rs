@@ -54,6 +54,15 @@ fn closures_that_must_share_a_loops_variable_are_warned_of() {
 }
 
 #[test]
+fn a_closure_that_takes_a_function_for_a_variable_is_warned_of() {
+    let folder = Folder::new();
+    let hidden = folder.eval("fn f(x) { 1 } let f = |x| 2; let g = || f.call(0); g.call()");
+    assert!(hidden.err.contains("not the variable"), "{hidden:?}");
+    let plain = folder.eval("fn f(x) { 1 } let g = |f| f + 1; let f = f(0); g.call(f)");
+    assert!(plain.err.is_empty() && plain.status == Some(0), "{plain:?}");
+}
+
+#[test]
 fn help_finds_what_a_designer_means() {
     let folder = Folder::new();
     for (subject, found) in [

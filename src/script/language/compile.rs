@@ -64,7 +64,8 @@ pub fn compile(
         return Err(syntax_error(message, position));
     }
     let mut edits = Edits::default();
-    let warnings = Captures::new(&ast, captured_earlier(owner)).edit(&tokens, &mut edits)?;
+    let mut warnings = Captures::new(&ast, captured_earlier(owner)).edit(&tokens, &mut edits)?;
+    warnings.extend(names::hidden_variables(&ast, &tokens, owner));
     switch::edit(&tokens, &mut edits);
     names::own_pointers(&ast, &tokens, owner, source.offset, &mut edits);
     let (uses, definitions) = names::private_names(&ast, &tokens, owner, source.offset);

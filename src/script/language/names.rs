@@ -141,6 +141,35 @@ pub fn private_names(
     (uses, definitions)
 }
 
+/// A closure does not capture a variable that has a function's name, but takes that function. Gives a
+/// warning for each such use.
+pub fn hidden_variables(ast: &AST, tokens: &Tokens, owner: Owner) -> Vec<(Position, String)> {
+    let own = owner.functions(ast);
+    let is_declared = |name: &str| {
+        tokens.windows(2).any(|pair| {
+            matches!(pair[0].0, Token::Let | Token::Const | Token::For)
+                && matches!(&pair[1].0, Token::Identifier(word) if **word == name)
+        })
+    };
+    let mut closures = ast.clone_functions_only();
+    closures.retain_functions(|_, _, name, _| name.starts_with("anon$"));
+    let mut warnings = vec![];
+    tree::walk(&closures, |path| {
+        if let Some(ASTNode::Expr(bare @ Expr::Variable(parts, short, at))) = path.last()
+            && let Some(name) =
+                tree::variable(bare).filter(|_| parts.0.is_none() && short.is_none())
+            && own.iter().any(|function| function.0 == name)
+            && is_declared(name)
+        {
+            let message = format!(
+                "in a closure `{name}` is the function of that name, not the variable; rename one of them"
+            );
+            warnings.push((*at, message));
+        }
+    });
+    warnings
+}
+
 /// Makes `Fn("name")` mean the text's own function, whichever module calls it.
 pub fn own_pointers(ast: &AST, tokens: &Tokens, owner: Owner, offset: usize, edits: &mut Edits) {
     let own = owner.functions(ast);
