@@ -37,7 +37,7 @@ examples! {
     from_mask: "from_mask", &["holes=4,2", "accuracy=0.3"],
         "let mass = 2320e-18 * 10 * (39.8 * 19.8 - 8 * 5.2^2 + 4 * 2.8 * 50 + 13 / 35 * 4 * 180); let rigid = sqrt(4 * 160e9 * 10e-6 * (1.8 / 100.2)^3 / mass) / (2 * PI); assert(n[0][0] < rigid && n[0][0] > 0.93 * rigid); assert_close(n[1][0], 1e6 / 9.81 * sqrt(4 * 1.380649e-23 * 300 * 2 * PI * n[0][0] / (mass * n[0][1])), 0.03)";
     // Q falls with the pressure, and the search raises it at the same frequency.
-    resonator: "resonator", &["pressures=2", "evaluations=4"],
+    resonator: "resonator", &["pressures=2"],
         "assert(n[2][2] > 5 * n[3][2] && n[4][1] > 1.1 * n[4][0]); assert_close(n[4][0], n[3][2], 0.02); assert_close(n[4][2], 1, 0.02)";
     // Two guided beams of 200 × 4 × 12 µm on each side carry a mass, its fingers, and 13/35 of their own. Their ends give.
     gyroscope: "gyroscope", &["holes=2,4", "modes=drive", "pressure=1e5", "accuracy=0.3"],

@@ -58,3 +58,27 @@ for delta in [0.1, 1, 10, 100, 1000] {
     let counts = ["shakhov", "fitted"].map(|model| solve(mesh, setup + #{ collisions: model }).iterations);
     assert(counts[1] <= counts[0] + 2, `${counts} iterations at ${delta}`);
 }
+
+// Gradients in the conditions and in the wall; `random_gradients.rhai` has those in the shape.
+let block = rect(#{ x: [0, 4], y: [0, 4] }).extrude([0, 3]).named("outer") - rect(#{ x: [1, 3], y: [1, 2.5] }).extrude([1, 2]).named("inner");
+for both in [[annulus(#{ around: 16, across: 4 }), [1, 0]], [triangulate(block, #{ size: 3, corner: 1, gap_cells: 0 }), [1, 0, 0.5]]] {
+    let force = |p| solve(both[0], #{
+        delta: p.delta, strouhal: 0.5, molecule: "air", collisions: "fitted", tol: 1e-9, check_mesh: false, velocities: polar(#{ speeds: 4, directions: 8 }),
+        boundaries: #{ inner: wall(#{ velocity: both[1], accommodation: 0.8, normal_accommodation: p.normal }), outer: wall() },
+    }).force.re;
+    assert(check_gradient(parameters(#{ delta: [3, 5, 4], normal: [0.4, 0.8, 0.6] }), force).rel_error < 1e-5);
+}
+
+// The scattering wall is reciprocal on curves too, and a sealed gas keeps its mass.
+let surface = #{ accommodation: 0.7, normal_accommodation: 0.4 };
+let ring = annulus(#{ around: 14, across: 4 });
+let moved = |name, velocity| {
+    let boundaries = #{ inner: wall(surface), outer: wall(surface) };
+    boundaries[name] = wall(surface + #{ velocity: velocity });
+    solve(ring, #{ delta: 2, strouhal: 0.7, molecule: "air", collisions: "fitted", tol: 1e-11, check_mesh: false, boundaries: boundaries })
+};
+let swirl = |x, y| [0.3 * y * y, 1 + x];
+let flow = moved.call("inner", [1, 0.5]);
+assert_close(flow.force_on("outer", swirl), moved.call("outer", swirl).force_on("inner", [1, 0.5]), 1e-8);
+let breathing = moved.call("inner", |x, y| [x, y]);
+assert_close(I * 0.7 * breathing.mean.density * ring.area, 2 * ring.body_area("inner"), 1e-8);

@@ -13,5 +13,6 @@ for plate in [["small_plate", [12, 8], 4, 2e5], ["wide_plate", [100, 100], 6, 2e
     });
     let error = cases::miss_in_vacuum(plate[0], 4 * flow.force);
     print(`${plate[0]}: error ${format(error, 2)}, estimate ${format(flow.error, 2)}, ${flow.mesh.cells} prisms, ${flow.velocities.count} velocities`);
-    assert(error <= flow.error && flow.error <= 0.02);
+    // The test molecules have a standard error of up to 5e-4 themselves.
+    assert(error <= flow.error + 5e-4 && flow.error <= 0.02);
 }

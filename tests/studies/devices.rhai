@@ -62,15 +62,15 @@ for row in wrong { common::fails(|| device(row[0], row[1], row[2]), row[3]); }
 
 // Still solids may end anywhere, or run far off: what lies beyond the rim changes little, and is no error.
 {
-    let bar = |x, y| rect(#{ x: [-x, x], y: [-y, y] });
+    let centred = |x, y| rect(#{ x: [-x, x], y: [-y, y] });
     let damping = |still| {
-        let solids = #{ moving: bar.call(10, 6).extrude([1, 3]), still: still.extrude([0, 3]), substrate: 0 };
+        let solids = #{ moving: centred.call(10, 6).extrude([1, 3]), still: still.extrude([0, 3]), substrate: 0 };
         device(solids, #{ pressure: 3e4, length: 1e-6, accuracy: 0.3 }, #{ motion: wall(#{ velocity: [0, 0, 1] }), frequency: 1e5, mass: 1e-11 }).damping
     };
-    let opening = bar.call(13, 9);
-    let wafer = damping.call(bar.call(100, 100) - opening);
-    assert_close(damping.call(bar.call(15.5, 100) - opening), wafer, 0.02);
-    assert_close(damping.call(bar.call(15, 11) + bar.call(100, 2) - opening), wafer, 0.02);
+    let opening = centred.call(13, 9);
+    let wafer = damping.call(centred.call(100, 100) - opening);
+    assert_close(damping.call(centred.call(15.5, 100) - opening), wafer, 0.02);
+    assert_close(damping.call(centred.call(15, 11) + centred.call(100, 2) - opening), wafer, 0.02);
 }
 
 // A table of modes leaves out their functions.

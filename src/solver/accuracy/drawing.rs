@@ -134,11 +134,14 @@ fn scales(conditions: Conditions) -> Scales {
 }
 
 /// (∫|u|² / ∫|u″|²)^¼ along the edges of the moving faces: 1/k for a wave, and infinite for a
-/// rigid motion.
+/// translation. A wall that turns has no u″, but the pressure in a film before it is cubic, so it
+/// counts half of (∫|u|² / ∫|u′|²)^½.
 fn variation(grid: &Grid, motions: &Motions) -> Result<f64> {
-    let (mut size, mut bending) = (0.0, f64::MIN_POSITIVE);
+    let (mut size, mut bending, mut turning) = (0.0, f64::MIN_POSITIVE, f64::MIN_POSITIVE);
     for face in &grid.faces {
         let Some(motion) = motions.of(face.boundary) else { continue };
+        let rotation = motion.rigid().and_then(|rigid| rigid.rotation);
+        let rate = rotation.map_or(0.0, |(rate, _)| rate.norm());
         for ends in grid.corners(face).windows(2) {
             let start = grid.position(ends[0]);
             let step = (grid.position(ends[1]) - start) / SAMPLES as f64;
@@ -149,10 +152,12 @@ fn variation(grid: &Grid, motions: &Motions) -> Result<f64> {
                     (three[0] + three[2] - three[1].scale(2.0)).norm() / step.norm_squared();
                 size += face.normal.norm() * three[1].norm_squared();
                 bending += face.normal.norm() * second * second;
+                turning += face.normal.norm() * rate * rate;
             }
         }
     }
-    Ok(if size > 0.0 { (size / bending).powf(0.25) } else { f64::INFINITY })
+    let length = (size / bending).powf(0.25).min(0.5 * (size / turning).sqrt());
+    Ok(if size > 0.0 { length } else { f64::INFINITY })
 }
 
 /// (∫|u_z|² / ∫|u|²)^½ over the moving faces.

@@ -69,7 +69,7 @@ const IN_PLANE: Start = Start {
     coarsest: 0.5,
     unit: 1.0,
     coarse_rate: 4.0,
-    luckiest: [1.0, 0.12],
+    luckiest: [1.0, 0.15],
     in_flight: 1.0,
 };
 

@@ -22,8 +22,8 @@ use crate::solver::dg::transport::Transport;
 /// it gets a trace of its own.
 const TRACED_FROM: f64 = 10.0;
 
-/// Walls relax the stress at this over the length of a flight. From 1 to 6, rings and films take
-/// about as few iterations, and here the fewest.
+/// Walls relax the stress at this over the length of a flight. Rings and films take about a quarter
+/// fewer iterations than with 1.
 const WALL_RATE: f64 = 3.0;
 
 /// ∫ φₐ ∂ᵢ(·), with the traces on interior sides: a row for each basis function, and a column for
