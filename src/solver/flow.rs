@@ -15,7 +15,7 @@ use crate::kinetic::{Drive, Laws, Motions, PlanVector, Traction};
 use crate::mesh::Domain;
 use crate::mesh::grid::Grid;
 
-/// The residual at which a field's colours no longer change.
+/// The residual at which a picture's colours no longer change, if the force is all damping.
 const PICTURE_TOL: f64 = 3e-3;
 
 pub struct Flow {
@@ -372,7 +372,7 @@ impl Flow {
         Ok(self.fields.get_or_init(|| Arc::new(fields)).clone())
     }
 
-    /// To two digits. In space, the rest would cost as much as the solve.
+    /// With the pressure, the speed and the loss to two digits. In space, the rest would cost as much as the solve.
     pub fn pictured_fields(&self, monitor: &dyn Monitor) -> Result<Arc<Fields>> {
         if self.mesh().layered().is_none() || !self.convergence().is_early {
             return self.fields(monitor);
@@ -380,8 +380,10 @@ impl Flow {
         if let Some(fields) = self.pictured.get() {
             return Ok(fields.clone());
         }
-        let better = match self.convergence().residual > PICTURE_TOL {
-            true => self.first.completed(PICTURE_TOL, monitor)?,
+        let power = self.drive.power(self.traction());
+        let tol = (PICTURE_TOL * power.re.abs() / power.norm()).max(self.problem.control.tol);
+        let better = match self.convergence().residual > tol {
+            true => self.first.completed(tol, monitor)?,
             false => None,
         };
         let fields = better.as_ref().unwrap_or(&self.first).fields(monitor)?;

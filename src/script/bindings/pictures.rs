@@ -112,8 +112,11 @@ fn field_plot(call: &Call, options: &Options, part: Part) -> Result<FieldPlot> {
         !(arrows && matches!(sight, Sight::Body { .. })),
         "in space, `arrows` need a slice, such as slice: #{{ y: 0 }}"
     );
-    let fields =
-        if value.is_adjoint() { value.fields(call) } else { value.flow.pictured_fields(call) }?;
+    // Other fields and parts may be far smaller than what a rough solve leaves wrong.
+    let is_leading = ["pressure", "speed", "dissipation"].iter().any(|main| name.starts_with(main))
+        && matches!(part, Part::Re | Part::Abs)
+        && !value.is_adjoint();
+    let fields = if is_leading { value.flow.pictured_fields(call) } else { value.fields(call) }?;
     let solved = ShownFlow::new(value.flow.clone(), fields, value.physical, value.is_adjoint());
     let columns = solved.columns();
     let named: Vec<_> = columns.iter().map(|column| (column.name.as_str(), column)).collect();
