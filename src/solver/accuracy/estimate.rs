@@ -13,19 +13,32 @@ pub const ERROR_AFTER: f64 = 0.5;
 /// against that share instead of itself.
 const NEGLIGIBLE: f64 = 1e-7;
 
+/// Rounding leaves about this share of the force that the same motion would feel in a vacuum.
+const NOISE: f64 = 1e-10;
+
 /// What is measured of one motion.
 #[derive(Clone, Copy)]
 pub struct Forces {
     pub force: Complex,
     /// Along the conjugate motion: its parts are the damping and the stiffness.
     pub power: Complex,
-    /// A force this small is rounding, as on a mirror that slides.
-    pub noise: f64,
+    /// ∫|u|² over the walls. Alone in a vacuum, they would lose from half of this to twice it.
+    pub in_vacuum: f64,
 }
 
 impl Forces {
+    /// A force this small is rounding, as on a mirror that slides.
+    pub fn noise(&self) -> f64 {
+        (NOISE * self.in_vacuum).max(f64::MIN_POSITIVE)
+    }
+
+    /// The share of the force that only gas which is squeezed between walls can cause.
+    pub fn squeezed_share(&self) -> f64 {
+        (1.0 - 2.0 * self.in_vacuum / self.power.norm()).max(0.0)
+    }
+
     fn scale_of(&self, part: f64) -> f64 {
-        part.abs().max(NEGLIGIBLE * self.power.norm()).max(self.noise)
+        part.abs().max(NEGLIGIBLE * self.power.norm()).max(self.noise())
     }
 
     /// The damping as a share of the whole force.
@@ -36,7 +49,7 @@ impl Forces {
     /// The errors that are this share of each part.
     pub fn share(&self, share: f64) -> Errors {
         let (damping, stiffness) = (self.scale_of(self.power.re), self.scale_of(self.power.im));
-        Errors { force: self.force.norm().max(self.noise), damping, stiffness }.times(share)
+        Errors { force: self.force.norm().max(self.noise()), damping, stiffness }.times(share)
     }
 
     pub fn relative(&self, errors: Errors) -> Errors {

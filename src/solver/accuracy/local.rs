@@ -25,7 +25,7 @@ pub fn refine(
         let trial: &Trial = refined.as_ref().unwrap_or(start);
         let mut all = vec![];
         for (flow, forces) in trial.flows.iter().zip(&trial.forces) {
-            let weight = (forces.damping_share() * forces.power.norm()).max(forces.noise).recip();
+            let weight = (forces.damping_share() * forces.power.norm()).max(forces.noise()).recip();
             all.extend(
                 marks(flow, study.monitor)?
                     .into_iter()

@@ -23,6 +23,7 @@ pub use estimate::Estimate;
 use estimate::{ERROR_BEFORE, Errors, Estimates};
 use ladder::{Bisection, Ladder};
 use redrawing::Redrawing;
+use resolution::paths_per_cell;
 pub use trial::Mode;
 use trial::{ForceStudy, TestMotion, Trial};
 
@@ -46,7 +47,8 @@ const MESH_SHARE: f64 = 0.35;
 const MOST_TRIANGLES: usize = 60_000;
 
 /// Finer cells resolve the rays of a coarse rule, so it is tested again once they are this many
-/// times as numerous, unless its error was below the second share of the target.
+/// times as numerous, and on the last planar mesh if its cells are below a free path. An error below
+/// the second share, of the target or of the last estimate, could grow tenfold without harm.
 const RETEST: usize = 4;
 const HARMLESS: f64 = 0.1;
 
@@ -194,11 +196,21 @@ impl Accuracy {
                 let left = (1.0 - MESH_SHARE) * self.target - taken;
                 (coarse, by_collar) = outside::refine(study, coarse, left)?;
             }
-            let (fine, by_mesh) = match ladder.step(study, coarse, wanted) {
+            let (mut fine, by_mesh) = match ladder.step(study, coarse, wanted) {
                 Err(Error::TooLarge(cause)) if best.is_some() => break cause,
                 other => other?,
             };
-            let estimates = Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
+            let mut estimates =
+                Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
+            let (overall, own) = (estimates.worst().overall(), fine.relative(&by_velocities));
+            let has_rays =
+                fine.mesh().layered().is_none() && paths_per_cell(&fine.flows[0].problem) < 1.0;
+            if has_rays && ladder.is_trusted() && overall <= self.target && own > HARMLESS * overall
+            {
+                (fine, by_velocities) =
+                    velocities::confirm(study, (fine, by_velocities), self.target - overall + own)?;
+                estimates = Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
+            }
             if estimates.worst().overall() <= self.target && ladder.is_trusted() {
                 return Ok((fine, estimates.worst(), None));
             }

@@ -57,8 +57,9 @@ struct Start {
     /// Meshes that are not nested can agree by chance, so an estimate is at least a share of the usual
     /// error: from two meshes, and from more. In space, counts of edges and layers rise in coarse steps.
     luckiest: [f64; 2],
-    /// What free flight, which has no singular corners, leaves of that least estimate.
-    in_flight: f64,
+    /// What free flight, which has no singular corners, makes of that least estimate: for a body alone,
+    /// and in a squeezed gas, where the error of each flight from wall to wall adds up.
+    in_flight: [f64; 2],
 }
 
 /// A third mesh costs little here.
@@ -70,7 +71,7 @@ const IN_PLANE: Start = Start {
     unit: 1.0,
     coarse_rate: 4.0,
     luckiest: [1.0, 0.15],
-    in_flight: 1.0,
+    in_flight: [0.6, 2.4],
 };
 
 /// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
@@ -83,7 +84,7 @@ const IN_SPACE: Start = Start {
     unit: 0.75,
     coarse_rate: 1.7,
     luckiest: [0.7; 2],
-    in_flight: 0.02,
+    in_flight: [0.02; 2],
 };
 
 impl Start {
@@ -294,17 +295,19 @@ impl Ladder for Redrawing<'_> {
         if is_first && mesh.layered().is_some() {
             least = least.max(FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0));
         }
-        let paths = paths_per_cell(&fine.flows[0].problem);
-        least *= (paths + self.start.in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM);
-        for ((errors, forces), flow) in errors.iter_mut().zip(&fine.forces).zip(&fine.flows) {
-            // In space the jumps would take more memory than the solve.
-            let by_jumps = match mesh.layered() {
-                None => jump_error(flow, study)? / forces.power.norm().max(forces.noise),
-                Some(_) => 0.0,
-            };
-            *errors = errors.zip(forces.share(least.max(by_jumps).min(1.0)), f64::max);
-        }
         (self.owed, self.errors) = (self.owed.saturating_sub(1), assumed);
+        let (paths, [alone, squeezed]) =
+            (paths_per_cell(&fine.flows[0].problem), self.start.in_flight);
+        for ((errors, forces), flow) in errors.iter_mut().zip(&fine.forces).zip(&fine.flows) {
+            let in_flight = alone + (squeezed - alone) * forces.squeezed_share();
+            let mut least = least * (paths + in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM);
+            // In space the jumps would take more memory than the solve.
+            if mesh.layered().is_none() && self.is_trusted() {
+                least =
+                    least.max(jump_error(flow, study)? / forces.power.norm().max(forces.noise()));
+            }
+            *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
+        }
         Ok((fine, errors))
     }
 

@@ -10,9 +10,6 @@ use crate::mesh::Domain;
 use crate::solver::flow::Flow;
 use crate::solver::setup::Setup;
 
-/// Rounding leaves about this share of the force that the same motion would feel in a vacuum.
-const NOISE: f64 = 1e-10;
-
 /// The motions of some walls, by their names.
 pub type Mode = BTreeMap<String, Motion>;
 
@@ -63,7 +60,7 @@ impl ForceStudy<'_> {
         Ok(Forces {
             force: flow.force(&test, self.monitor)?,
             power: flow.force(&test.conjugate(), self.monitor)?,
-            noise: (NOISE * in_vacuum).max(f64::MIN_POSITIVE),
+            in_vacuum,
         })
     }
 }

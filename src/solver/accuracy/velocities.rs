@@ -160,3 +160,21 @@ pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Tria
         }
     }
 }
+
+/// Coarse cells blur the rays of a thin gas, and so hide part of the directions' error. This tests them
+/// on the mesh of `trial`, and doubles them until they stay within `target`. `known` are the errors so far.
+pub fn confirm(
+    study: &ForceStudy,
+    (mut trial, known): (Trial, Vec<Errors>),
+    target: f64,
+) -> Result<(Trial, Vec<Errors>)> {
+    while let Some(check) = CountCheck::new(study, (&trial.flows[0], &trial.forces), COUNTS[2])? {
+        if let Some(finer) = check.finer.filter(|_| trial.relative(&check.errors) > target) {
+            trial = finer;
+        } else {
+            let larger = known.iter().zip(check.errors).map(|(old, new)| old.zip(new, f64::max));
+            return Ok((trial, larger.collect()));
+        }
+    }
+    Ok((trial, known))
+}
