@@ -1,12 +1,14 @@
 //! Devices from their drawings, in the plane and in space.
 
-use crate::process::{Run, eval, on_one_and_two};
+use crate::process::{Run, eval, on_baseline, on_one_and_two};
 
 const HEADER: &str =
     "| | seconds | MB | cells | iterations | error | estimate |\n|---|--:|--:|--:|--:|--:|--:|";
 
 const SHAPES: &str = "fn block(x, y, z) { rect(#{ x: x, y: y }).extrude(z) }
     fn moving(velocity) { #{ body: wall(#{ velocity: velocity }), box: wall() } }";
+
+const PLATE_IN_BOX: &str = r#"block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body")"#;
 
 /// Solves, and compares the force with `expected` unless that is `()`.
 fn row(name: &str, geometry: &str, setup: &str, expected: &str) {
@@ -40,6 +42,8 @@ pub fn drawings() {
             boundaries: #{{ plate: wall(#{{ velocity: [0, 1] }}), substrate: wall(), sky: open_space() }} }}"
         );
         row(&format!("a plate 500 gaps wide at {pressure} Pa"), plate, &setup, "()");
+        let code = format!("#{{ iterations: solve({plate}, {setup}).iterations }}");
+        on_baseline(&code, 1).inspect(|run| show("the same on the baseline", run));
     }
 }
 
@@ -69,15 +73,14 @@ pub fn curve() {
 pub fn space() {
     println!("{HEADER}");
     let cube = r#"block([-1.5, 1.5], [-1.5, 1.5], [-1.5, 1.5]).named("box") - block([-0.5, 0.5], [-0.5, 0.5], [-0.5, 0.5]).named("body")"#;
-    let plate = r#"block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body")"#;
     let cell = r#"rect(#{ x: [-2, 2], y: [-2, 2] }).named("side").extrude([0, 6]).name_side("box", |x, y, z| z == 0 || z == 6)
         - (block([-3, 3], [-3, 3], [1, 3]) - block([-1, 1], [-1, 1], [0, 4])).named("body")"#;
     let (lift, slide) = ("moving([0, 0, 1])", "moving([1, 0, 0])");
     for (name, solid, delta, strouhal, boundaries, force) in [
         ("cube in a vacuum", cube, 0, 1.0, lift, "-5.65255 + 0.72093 * I"),
         ("cube at δ = 10", cube, 10, 1.0, lift, "-2.98541 - 1.28538 * I"),
-        ("plate, squeezing", plate, 1, 0.1, lift, "-180.85253 + 39.54799 * I"),
-        ("plate, sliding", plate, 5, 0.1, slide, "-29.16527 + 3.80839 * I"),
+        ("plate, squeezing", PLATE_IN_BOX, 1, 0.1, lift, "-180.85253 + 39.54799 * I"),
+        ("plate, sliding", PLATE_IN_BOX, 5, 0.1, slide, "-29.16527 + 3.80839 * I"),
         (
             "perforated cell",
             cell,
@@ -97,20 +100,42 @@ pub fn space() {
 }
 
 fn boxed_plate(size: f64) -> String {
+    format!("triangulate({PLATE_IN_BOX}, #{{ size: {size}, max_size: {} }})", 2.5 * size)
+}
+
+/// A solve in space whose time is mostly that of its sweeps. A `tol` among the `options` keeps them in
+/// double precision.
+pub fn swept_plate(gas: &str, options: &str) -> String {
     format!(
-        r#"triangulate(block([-5, 5], [-4, 4], [0, 4]).named("box") - block([-3, 3], [-2, 2], [1, 2]).named("body"),
-        #{{ size: {size}, max_size: {} }})"#,
-        2.5 * size
+        "{SHAPES} let flow = solve({PLATE_IN_BOX}, #{{ {gas}, accuracy: 0.01, boundaries: moving([0, 0, 1]), {options} }});
+        flow.seconds + #{{ cells: flow.mesh.cells, iterations: flow.iterations, velocities: flow.velocities.count }}"
     )
 }
 
-/// A solve in space whose time is mostly that of its sweeps.
-pub fn swept_plate() -> String {
-    format!(
-        "{SHAPES} let flow = solve({}, #{{ delta: 1, strouhal: 0.1, tol: 1e-3, boundaries: moving([0, 0, 1]) }});
-        flow.seconds + #{{ cells: flow.mesh.cells, iterations: flow.iterations, velocities: flow.velocities.count }}",
-        boxed_plate(0.8)
-    )
+/// Millions of prisms and velocities a second, on two threads.
+pub fn sweeps() {
+    println!(
+        "| | velocities | baseline | double precision | single | over the baseline (2) |\n|---|--:|--:|--:|--:|--:|"
+    );
+    // The baseline's GMRES takes one sweep more than its iterations, to check its end.
+    let rate = |run: &Run, more: f64| {
+        let sweeps = run.get("iterations") + more;
+        1e-6 * run.get("cells") * run.get("velocities") * sweeps / run.get("sweeps")
+    };
+    for delta in [10.0, 1.0, 0.01] {
+        let code = |options| {
+            swept_plate(&format!("delta: {delta}, strouhal: 1e-3, molecule: \"air\""), options)
+        };
+        let baseline = on_baseline(&code("tol: 1e-4"), 1).map_or(f64::NAN, |run| rate(&run, 2.0));
+        let [double, single] = ["tol: 1e-4", ""].map(|options| eval(&code(options), 2, 3));
+        println!(
+            "| air at δ = {delta} | {} | {baseline:.1} | {:.1} | {:.1} | {:.2} |",
+            single.get("velocities"),
+            rate(&double, 1.0),
+            rate(&single, 1.0),
+            rate(&single, 1.0) / baseline
+        );
+    }
 }
 
 /// The sliding plate on ever more prisms, and on the most in a dense gas too.

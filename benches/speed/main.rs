@@ -4,6 +4,7 @@
 //! `cargo bench --bench speed -- points kernel`. With `BASELINE` set to an earlier binary, that
 //! runs the cases that it can beside this one.
 
+mod accelerometer;
 mod devices;
 mod elastic;
 mod parameters;
@@ -64,7 +65,7 @@ fn points() {
         );
         let dg = eval(&cylinder("", point, ""), 2, 9);
         row(&format!("fv ({delta}, {strouhal:?})"), &fv);
-        row(&format!("dg, {:.0} times as fast", fv.seconds / dg.seconds), &dg);
+        row(&format!("dg, {:.0} times as fast (200)", fv.seconds / dg.seconds), &dg);
         on_baseline(&cylinder("", point, ""), 9).inspect(|run| row("dg, baseline", run));
         let air = eval(&cylinder("", point, "molecule: \"air\""), 2, 9);
         println!(
@@ -103,8 +104,9 @@ fn share_of_peak(name: &str, code: &str, path: Option<&str>, flops: f64) {
     // The machine's pace drifts, so each rate is paired with a peak measured next to it.
     let mut pairs = [(); 5].map(|()| {
         let run = run(&["eval", code, "--threads", "1"], path);
-        // One sweep starts the iteration, and one checks its end.
-        let work = run.get("cells") * run.get("velocities") * (run.get("iterations") + 2.0);
+        // One sweep starts the iteration, and in the plane one checks its end.
+        let sweeps = run.get("iterations") + if flops == PRISM_FLOPS { 1.0 } else { 2.0 };
+        let work = run.get("cells") * run.get("velocities") * sweeps;
         (flops * work / run.get("sweeps") / 1e9, pulp::Arch::new().dispatch(Peak))
     });
     pairs.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
@@ -126,7 +128,15 @@ fn kernel() {
         share_of_peak(&name, &cylinder("", 0, &rule), Some(path), ANNULUS_FLOPS);
     }
     share_of_peak("the default rule", &cylinder("", 0, "tol: 1e-6"), None, ANNULUS_FLOPS);
-    share_of_peak("the default rule in space", &devices::swept_plate(), None, PRISM_FLOPS);
+    for (name, options) in [("double", "tol: 1e-3"), ("single", "")] {
+        let code = devices::swept_plate("delta: 1, strouhal: 0.1", options);
+        share_of_peak(
+            &format!("the default rule in space, {name} precision"),
+            &code,
+            None,
+            PRISM_FLOPS,
+        );
+    }
 }
 
 fn growth() {
@@ -194,13 +204,15 @@ fn design() {
 /// The baseline's optimisations beside ours: with as many evaluations, and with the fewest that
 /// reduce the force as far.
 fn searches() {
-    println!("| δ | baseline | as many evaluations | the fewest |\n|--:|--:|--:|--:|");
+    println!(
+        "| δ | baseline | as many evaluations | the fewest (in half the time) |\n|--:|--:|--:|--:|"
+    );
     for (point, (delta, ..)) in POINTS.into_iter().enumerate().take(3) {
-        let Some(baseline) = on_baseline(&optimisation(point, EVALUATIONS), 3) else {
+        let Some(baseline) = on_baseline(&optimisation(point, EVALUATIONS), 1) else {
             return println!("set BASELINE to compare");
         };
         let ours = |evaluations, repeats| eval(&optimisation(point, evaluations), 2, repeats);
-        let whole = ours(EVALUATIONS, 3);
+        let whole = ours(EVALUATIONS, 1);
         let counts: Vec<usize> = (1..EVALUATIONS).collect();
         let too_few = |&count: &usize| ours(count, 1).get("reduction") < baseline.get("reduction");
         let fewest = 1 + counts.partition_point(too_few);
@@ -208,7 +220,7 @@ fn searches() {
             "| {delta} | {} | {} | {fewest}: {} |",
             summary(&baseline),
             summary(&whole),
-            summary(&ours(fewest, 3))
+            summary(&ours(fewest, 1))
         );
     }
 }
@@ -251,6 +263,7 @@ fn main() {
     let sections: [(&str, fn()); _] = [
         ("points", points),
         ("kernel", kernel),
+        ("sweeps", devices::sweeps),
         ("growth", growth),
         ("design", design),
         ("searches", searches),
@@ -260,6 +273,8 @@ fn main() {
         ("prisms", devices::prisms),
         ("perforated", devices::perforated),
         ("whole", whole::devices),
+        ("accelerometer", accelerometer::at_one_atmosphere),
+        ("pressures", accelerometer::over_pressure),
         ("meshing", whole::meshing),
         ("modes", elastic::modes),
         ("mask", elastic::from_mask),

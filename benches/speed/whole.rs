@@ -7,7 +7,7 @@ const HEADER: &str = "| | seconds | in T | budget | GB | budget | prisms | KB a 
                       |---|--:|--:|--:|--:|--:|--:|--:|--:|";
 
 /// The quarter of a plate in open air.
-fn plate([along, across]: [usize; 2], pressure: f64) -> String {
+pub fn plate([along, across]: [usize; 2], pressure: f64) -> String {
     format!(
         r#"import "std/perforated" as perforated;
         let quarter = perforated::quarter(#{{ holes: [{along}, {across}], pitch: 10, hole: 5, thickness: 6, gap: 2 }});
@@ -22,7 +22,7 @@ const CUBE: &str = r#"fn cube(half) { rect(#{ x: [-half, half], y: [-half, half]
         boundaries: #{ cube: wall(#{ velocity: [0, 0, 1] }), sky: open_space() } });
     #{ cells: flow.mesh.cells, estimate: flow.error }"#;
 
-const ATMOSPHERE: f64 = 101_325.0;
+pub const ATMOSPHERE: f64 = 101_325.0;
 
 fn accelerometer(pressure: f64, is_whole: bool) -> Run {
     let script = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/accelerometer.rhai");

@@ -10,7 +10,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::product::{Summed, subtract_product, subtract_summed, sums};
-use super::simd::{ComplexLanes, Kernel, Lanes, Pack, Real, Simd, prefetch};
+use super::simd::{ComplexLanes, Kernel, Lanes, Pack, Precision, Real, Simd, prefetch};
 use super::square::{STRIP, StripColumn};
 use super::{Panel, Square};
 use crate::base::{Complex, Monitor, Result};
@@ -241,7 +241,7 @@ fn update_band<V: Pack>(
 /// subnormal, which some processors take a hundred times as long over.
 #[inline(always)]
 fn flush<V: Pack>(zero: V, column: &mut StripColumn<V::Real>, pivot: Complex) {
-    if size_of::<V::Real>() < size_of::<f64>() {
+    if V::Real::PRECISION == Precision::Single {
         let shift = zero.splat(2e-5 * pivot.l1_norm());
         let shift = ComplexLanes { re: shift, im: shift };
         for row in (0..STRIP).step_by(V::COUNT) {

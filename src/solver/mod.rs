@@ -25,7 +25,7 @@ pub use fields::{Field, Fields, NODES};
 pub use flow::{Flow, Moves};
 pub use functional::{Functional, Reading};
 pub use iteration::Convergence;
-pub use setup::{Control, Goal, Method, Order, Scheme, Setup};
+pub use setup::{Control, Goal, Method, Order, Reach, Scheme, Setup};
 pub use solution::Resolution;
 pub use timings::Phase;
 pub use wall_power::WallPower;

@@ -8,7 +8,7 @@ use crate::base::{Error, Monitor, Result, bail, invalid};
 use crate::design::{Attempt, Followed, Shape, Varied};
 use crate::kinetic::{Conditions, Physical};
 use crate::mesh::following::Velocities;
-use crate::solver::accuracy::{Geometry, Mode};
+use crate::solver::accuracy::{Geometry, Mode, Refined};
 use crate::solver::{Accuracy, Estimate, Flow, Goal, Setup};
 
 #[derive(Clone)]
@@ -81,6 +81,7 @@ impl Case {
             Subject::Refined(geometry, _) => geometry.extent(),
         };
         self.physical.inspect(|&physical| slips::warn_of_size(extent, physical, monitor));
+        let mut coarser = None;
         let (flows, shape, estimate) = match (
             &self.subject,
             self.variants.as_ref().and_then(|cases| cases.attempt.as_ref()),
@@ -93,14 +94,19 @@ impl Case {
                 (flows, shape, Some(estimate))
             }
             (Subject::Refined(..), None) => {
-                let (flows, estimate) = self.refined(modes, monitor)?;
-                let shape = flows[0].mesh().clone().into();
-                (flows, shape, Some(estimate))
+                let refined = self.refined(modes, monitor)?;
+                let shape = refined.flows[0].mesh().clone().into();
+                coarser = Some(refined.coarser);
+                (refined.flows, shape, Some(refined.estimate))
             }
         };
         Ok(flows
             .into_iter()
-            .map(|flow| SolvedFlow::new(flow, shape.clone(), self.setting(), estimate))
+            .map(|flow| {
+                let mut solved = SolvedFlow::new(flow, shape.clone(), self.setting(), estimate);
+                solved.coarser.clone_from(&coarser);
+                solved
+            })
             .collect())
     }
 
@@ -124,16 +130,21 @@ impl Case {
         Ok(flows)
     }
 
-    fn refined(&self, modes: &[Mode], monitor: &dyn Monitor) -> Result<(Vec<Arc<Flow>>, Estimate)> {
+    fn refined(&self, modes: &[Mode], monitor: &dyn Monitor) -> Result<Refined> {
         let Subject::Refined(geometry, accuracy) = &self.subject else {
             bail!("the case has no `accuracy`")
         };
         let mut setup = self.setup.clone();
-        // The last half of the iterations would only polish the mesh's own error.
-        if setup.control.goal != Goal::Residual {
-            setup.control.goal = accuracy.goal();
-        }
+        setup.control.goal = self.first_goal();
         accuracy.solve(geometry, &setup, modes, monitor)
+    }
+
+    /// With an `accuracy`, the last half of the iterations would only polish the mesh's own error.
+    fn first_goal(&self) -> Goal {
+        match (&self.subject, self.setup.control.goal) {
+            (Subject::Refined(_, accuracy), Goal::Force(_) | Goal::Slope(_)) => accuracy.goal(),
+            (_, goal) => goal,
+        }
     }
 
     /// The same case at another value of one variable.
@@ -255,8 +266,10 @@ impl Case {
                     solved => return Ok((chosen, solved?)),
                 }
             }
-            let (flows, estimate) = self.refined(modes, monitor)?;
+            let Refined { flows, estimate, .. } = self.refined(modes, monitor)?;
             let mut setup = flows[0].pinned();
+            // Evaluations differ by less than the mesh's error, which the iteration may have been left near.
+            setup.control.goal = self.first_goal();
             setup.control.check_mesh = false;
             let chosen = Chosen {
                 followed: Followed::new(flows[0].mesh().clone(), &outlines, monitor)?,

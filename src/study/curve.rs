@@ -17,8 +17,8 @@ const CHECKS: usize = 2;
 
 /// Shares of the tolerance: for a check, and for a fit at its own samples. A weak resonance between
 /// two solves shows in them as a misfit several times smaller than its own.
-const CHECKED: f64 = 0.15;
-const FITTED: f64 = 0.05;
+pub const CHECKED: f64 = 0.15;
+pub const FITTED: f64 = 0.05;
 
 /// A curve that needs more solves than this is cut in two, since fits cost their fourth power.
 const MOST_IN_ONE_FIT: usize = 48;

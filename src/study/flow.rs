@@ -6,6 +6,7 @@ use super::derivatives::{Derivatives, Setting, Test, is_same_setup};
 use crate::base::{Monitor, Result, ensure, invalid};
 use crate::design::{Number, Shape, Varied};
 use crate::kinetic::{Motions, Physical};
+use crate::mesh::Domain;
 use crate::solver::{Convergence, Estimate, Fields, Flow};
 
 #[derive(Clone)]
@@ -15,6 +16,8 @@ pub struct SolvedFlow {
     pub physical: Option<Physical>,
     /// From a solve with `accuracy`.
     pub estimate: Option<Estimate>,
+    /// The mesh that such a solve compared it with, outside a design.
+    pub(super) coarser: Option<Domain>,
     variants: Option<Arc<Varied<Setting>>>,
     /// The force along the motion and along its conjugate, since their gradients cost a sweep.
     forces: Arc<[OnceLock<Number>; 2]>,
@@ -29,7 +32,16 @@ impl SolvedFlow {
         (physical, variants): (Option<Physical>, Option<Arc<Varied<Setting>>>),
         estimate: Option<Estimate>,
     ) -> Self {
-        Self { flow, shape, physical, estimate, variants, forces: Arc::default(), adjoint: None }
+        Self {
+            flow,
+            shape,
+            physical,
+            estimate,
+            coarser: None,
+            variants,
+            forces: Arc::default(),
+            adjoint: None,
+        }
     }
 
     pub fn detached(&self) -> Self {

@@ -112,7 +112,8 @@ pub(super) fn among_neighbours(
         balance.load.value.im > 0.0,
         "the gas does not damp this motion, or too little for this mesh to show, so there is no Q"
     );
-    balance.flow.estimate = first.flow.estimate;
+    (balance.flow.estimate, balance.flow.coarser) =
+        (first.flow.estimate, first.flow.coarser.take());
     drop(first);
     let roughest = free.neighbours.iter().map(|neighbour| neighbour.error).fold(0.0, f64::max);
     let error = balance.flow.estimate.map(|estimate| balance.error(&estimate, roughest));

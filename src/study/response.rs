@@ -1,10 +1,11 @@
 //! A curve from few solves, on as few meshes as will serve.
 
-use super::curve::{ForcePair, curve};
+use super::curve::{CHECKED, FITTED, ForcePair, curve};
 use super::{Case, SolvedFlow, Subject, Variable};
 use crate::base::{Complex, Monitor, Result, ensure};
 use crate::design::Number;
 use crate::kinetic::Physical;
+use crate::solver::{Goal, Reach};
 
 const DEFAULT_TOL: f64 = 1e-3;
 
@@ -124,38 +125,82 @@ impl ResponseCurve<'_> {
     /// disagree, the curve is cut.
     pub fn below(&self, places: &[f64], top: &Sample) -> Result<Vec<Estimated>> {
         let (last, at_top) = (places.len() - 1, top.forces);
-        let mut known = vec![(places[last], at_top)];
         let with = |forces: Vec<_>, error| forces.into_iter().map(|at| (at, error)).collect();
         let Some(error) = top.error.filter(|_| last > 0) else {
-            return Ok(with(self.interpolate(self.case, places, &known)?, top.error));
+            return Ok(with(
+                self.interpolate(self.case, places, &[(places[last], at_top)])?,
+                top.error,
+            ));
         };
         let accuracy = self.accuracy.max(error);
-        // The velocities that suit each place are cheapest, unless the top needed more of them.
-        let mut fixed = self.case.on_mesh_of(&top.flow);
-        let by_default = self.solve(&fixed, places[last])?.forces;
-        match difference(by_default, at_top) <= accuracy / 2.0 {
-            true => known[0].1 = by_default,
-            false => fixed = fixed.with_velocities_of(&top.flow),
+        let Sample { forces: at_bottom, error: bottom_error, flow } =
+            self.solve(self.case, places[0])?;
+        if last == 1 {
+            return Ok(vec![(at_bottom, bottom_error), (at_top, top.error)]);
         }
-        let mut error = error + difference(known[0].1, at_top);
-        let mut is_borne_out = |forces: ForcePair, own: &Sample| {
-            let apart = difference(forces, own.forces);
-            error = error.max(apart + own.error.unwrap_or(accuracy));
+        let reach = flow.flow.setup().reach;
+        drop(flow);
+        let (fixed, fixed_top) = self.fixed((places[last], top), reach, accuracy / 2.0)?;
+        let mut error = error + difference(fixed_top, at_top);
+        let mut is_borne_out = |forces: ForcePair, (own, own_error): Estimated| {
+            let apart = difference(forces, own);
+            error = error.max(apart + own_error.unwrap_or(accuracy));
             apart <= accuracy + self.tol
         };
-        let at_bottom = self.solve(&fixed, places[0])?.forces;
-        if !is_borne_out(at_bottom, &self.solve(self.case, places[0])?) {
+        let known = [(places[0], self.solve(&fixed, places[0])?.forces), (places[last], fixed_top)];
+        if !is_borne_out(known[0].1, (at_bottom, bottom_error)) {
             return self.cut(places, top, last / 2, &self.solve(self.case, places[last / 2])?);
         }
-        known.push((places[0], at_bottom));
         let forces = self.interpolate(&fixed, places, &known)?;
         if let Some(steepest) = steepest(places, &forces) {
             let flow = self.solve(self.case, places[steepest])?;
-            if !is_borne_out(forces[steepest], &flow) {
+            if !is_borne_out(forces[steepest], (flow.forces, flow.error)) {
                 return self.cut(places, top, steepest, &flow);
             }
         }
         Ok(with(forces, Some(error + self.tol)))
+    }
+
+    /// The cheapest case on one mesh that is `within` this of the flow at the `top`, and its forces there.
+    /// It has the velocities that suit each place, unless the top needed more of them. Prisms are dear, so
+    /// the mesh before the top's own is tried first. `reach` is what the first place needed.
+    fn fixed(
+        &self,
+        (place, top): (f64, &Sample),
+        reach: Reach,
+        within: f64,
+    ) -> Result<(Case, ForcePair)> {
+        let mut own = self.case.on_mesh_of(&top.flow);
+        if let Goal::Force(allowed) = &mut own.setup.control.goal {
+            *allowed = allowed.max(FITTED * self.fit_tolerance());
+        }
+        let mut by_default = own.clone();
+        if let (Reach::Short(_), Reach::Full(_)) = (own.setup.reach, reach) {
+            by_default.setup.reach = own.setup.reach.full();
+        }
+        let prisms = top.flow.coarser.clone().filter(|mesh| mesh.layered().is_some());
+        let coarser = prisms
+            .map(|mesh| Case { subject: Subject::Checked(mesh.into()), ..by_default.clone() });
+        for case in coarser.into_iter().chain([by_default]) {
+            let forces = self.solve(&case, place)?.forces;
+            if difference(forces, top.forces) <= within {
+                return Ok((case, forces));
+            }
+        }
+        Ok((own.with_velocities_of(&top.flow), top.forces))
+    }
+
+    /// No weak resonance hides between two pressures, so where meshes err by more than `tol`, a check
+    /// may take the whole of it.
+    fn fit_tolerance(&self) -> f64 {
+        match (self.variable, &self.case.subject) {
+            (Variable::Pressure | Variable::Delta, Subject::Refined(..))
+                if self.tol < self.accuracy =>
+            {
+                self.tol / CHECKED
+            }
+            _ => self.tol,
+        }
     }
 
     /// Two curves: one up to the place `cut`, whose flow is given, and one above it.
@@ -185,7 +230,7 @@ impl ResponseCurve<'_> {
         // A steady flow and a vacuum are limits, which no rational function need reach.
         let (limit, places) = places.split_at(usize::from(places[0] == 0.0));
         let limit: Vec<_> = limit.iter().map(|&at| solve(at)).collect::<Result<_>>()?;
-        Ok([limit, curve(places, self.tol, &mut solve)?].concat())
+        Ok([limit, curve(places, self.fit_tolerance(), &mut solve)?].concat())
     }
 }
 

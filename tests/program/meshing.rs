@@ -2,7 +2,7 @@
 
 use crate::Folder;
 
-studies!(drawings, hairlines, random_drawings, random_stacks, solids);
+studies!(drawings, estimates, hairlines, precision, random_drawings, random_stacks, solids);
 
 #[test]
 fn the_names_of_solids_keep_working() {

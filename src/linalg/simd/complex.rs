@@ -1,6 +1,6 @@
 use std::ops::{Add, Mul, Sub};
 
-use super::lanes::{Lanes, Pack, Real};
+use super::lanes::{Pack, Real, Summable};
 use crate::base::Complex;
 
 /// A vector of complex numbers.
@@ -104,7 +104,7 @@ impl<V: Pack> ComplexLanes<V> {
 #[derive(Clone, Copy)]
 pub struct Interleaved<V>(pub [V; 2]);
 
-impl<V: Lanes> Interleaved<V> {
+impl<V: Summable> Interleaved<V> {
     #[inline(always)]
     pub fn parted(self) -> ComplexLanes<V> {
         let [re, im] = self.0[0].interleave(self.0[1]);
@@ -112,7 +112,7 @@ impl<V: Lanes> Interleaved<V> {
     }
 }
 
-impl<V: Lanes> Add for Interleaved<V> {
+impl<V: Summable> Add for Interleaved<V> {
     type Output = Self;
 
     #[inline(always)]
@@ -121,7 +121,7 @@ impl<V: Lanes> Add for Interleaved<V> {
     }
 }
 
-impl<V: Lanes> ComplexLanes<V> {
+impl<V: Summable> ComplexLanes<V> {
     #[inline(always)]
     pub fn interleaved(self) -> Interleaved<V> {
         Interleaved(self.re.interleave(self.im))

@@ -12,7 +12,7 @@ mod x86;
 use std::sync::LazyLock;
 
 pub use complex::{ComplexLanes, Interleaved};
-pub use lanes::{Kernel, Lanes, Pack, Real};
+pub use lanes::{Constant, Kernel, Lanes, Pack, Precision, Real, Summable};
 use portable::Portable;
 
 use crate::base::{Result, bail};

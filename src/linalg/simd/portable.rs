@@ -1,6 +1,6 @@
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::lanes::{Lanes, Pack, Real};
+use super::lanes::{Lanes, Pack, Summable};
 
 /// Plain arrays, which the compiler maps to SSE2 or Neon.
 #[derive(Clone, Copy)]
@@ -20,8 +20,8 @@ macro_rules! pack {
             const COUNT: usize = $count;
 
             #[inline(always)]
-            fn splat(self, value: f64) -> Self {
-                Self([$real::rounded(value); $count])
+            fn broadcast(self, value: $real) -> Self {
+                Self([value; $count])
             }
 
             #[inline(always)]
@@ -66,22 +66,30 @@ macro_rules! lanes {
         pack!(f64, $count: $($lane)*);
 
         impl Lanes for Portable<f64, $count> {
-            type Four = Portable<f64, 4>;
             type Single = Portable<f32, 4>;
-
-            #[inline(always)]
-            fn four(self, values: [f64; 4]) -> Self::Four {
-                Portable(values)
-            }
+            type Rough = Self;
 
             #[inline(always)]
             fn single_zero(self) -> Self::Single {
                 Portable([0.0; 4])
             }
 
+            fn rough_zero(self) -> Self {
+                self.splat(0.0)
+            }
+
             #[inline(always)]
             fn positive_part(self) -> Self {
                 Self([$(if self.0[$lane] > 0.0 { self.0[$lane] } else { 0.0 }),*])
+            }
+        }
+
+        impl Summable for Portable<f64, $count> {
+            type Four = Portable<f64, 4>;
+
+            #[inline(always)]
+            fn four(self, values: [f64; 4]) -> Self::Four {
+                Portable(values)
             }
 
             #[inline(always)]
@@ -95,12 +103,6 @@ macro_rules! lanes {
                 let mut sums = [-0.0; 4];
                 $(sums[$lane % 2] += self.0[$lane]; sums[2 + $lane % 2] += other.0[$lane];)*
                 Portable(sums)
-            }
-
-            #[inline(always)]
-            fn sums([a, b, c, d]: [Self; 4]) -> Self::Four {
-                let sum = |vector: Self| -0.0 $(+ vector.0[$lane])*;
-                Portable([sum(a), sum(b), sum(c), sum(d)])
             }
         }
     };

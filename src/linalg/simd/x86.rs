@@ -6,7 +6,7 @@ use std::ops::{Add, Div, Mul, Sub};
 use pulp::x86::{V3, V4};
 use pulp::{Simd, cast, f32x8, f64x4};
 
-use super::lanes::{Kernel, Lanes, Pack, Real};
+use super::lanes::{Kernel, Lanes, Pack, Summable};
 
 pub trait Extension: Simd {
     /// A vector as four lanes: the sum of its groups of four.
@@ -83,8 +83,8 @@ macro_rules! pack {
             const REGISTERS: usize = S::REGISTER_COUNT;
 
             #[inline(always)]
-            fn splat(self, value: f64) -> Self {
-                Self(self.0, $simd(self.0).$splat($real::rounded(value)))
+            fn broadcast(self, value: $real) -> Self {
+                Self(self.0, $simd(self.0).$splat(value))
             }
 
             #[inline(always)]
@@ -120,22 +120,30 @@ pack!(Single, f32, 8, S::avx2, splat_f32s mul_add_f32s negate_mul_add_f32s,
     Add add add_f32s, Sub sub sub_f32s, Mul mul mul_f32s, Div div div_f32s);
 
 impl<S: Extension> Lanes for Wide<S> {
-    type Four = Wide<V3>;
     type Single = Single<S>;
-
-    #[inline(always)]
-    fn four(self, values: [f64; 4]) -> Wide<V3> {
-        Wide(self.0.avx2(), cast(values))
-    }
+    type Rough = Single<V3>;
 
     #[inline(always)]
     fn single_zero(self) -> Single<S> {
         Single(self.0, cast([0.0f32; 8]))
     }
 
+    fn rough_zero(self) -> Single<V3> {
+        self.four([0.0; 4]).single_zero()
+    }
+
     #[inline(always)]
     fn positive_part(self) -> Self {
         Self(self.0, self.0.max_f64s(self.1, self.0.splat_f64s(0.0)))
+    }
+}
+
+impl<S: Extension> Summable for Wide<S> {
+    type Four = Wide<V3>;
+
+    #[inline(always)]
+    fn four(self, values: [f64; 4]) -> Wide<V3> {
+        Wide(self.0.avx2(), cast(values))
     }
 
     #[inline(always)]
@@ -151,10 +159,32 @@ impl<S: Extension> Lanes for Wide<S> {
         let crossed = avx._mm256_permute2f128_pd::<0x21>(a, b);
         Wide(simd.avx2(), cast(avx._mm256_add_pd(crossed, avx._mm256_blend_pd::<0b1100>(a, b))))
     }
+}
+
+impl Summable for Single<V3> {
+    type Four = Wide<V3>;
 
     #[inline(always)]
-    fn sums([a, b, c, d]: [Self; 4]) -> Wide<V3> {
-        let (ab, cd) = (a.interleave(b), c.interleave(d));
-        (ab[0] + ab[1]).alternate_sums(cd[0] + cd[1])
+    fn four(self, values: [f64; 4]) -> Wide<V3> {
+        Wide(self.0, cast(values))
+    }
+
+    #[inline(always)]
+    fn interleave(self, other: Self) -> [Self; 2] {
+        let (avx, a, b) = (self.0.avx, cast(self.1), cast(other.1));
+        let even = avx._mm256_blend_ps::<0b1010_1010>(a, avx._mm256_moveldup_ps(b));
+        let odd = avx._mm256_blend_ps::<0b1010_1010>(avx._mm256_movehdup_ps(a), b);
+        [Self(self.0, cast(even)), Self(self.0, cast(odd))]
+    }
+
+    #[inline(always)]
+    fn alternate_sums(self, other: Self) -> Wide<V3> {
+        let (avx, a, b) = (self.0.avx, cast(self.1), cast(other.1));
+        let (near, far) =
+            (avx._mm256_blend_ps::<0b1100_1100>(a, b), avx._mm256_shuffle_ps::<0b0100_1110>(a, b));
+        let halves = avx._mm256_add_ps(near, far);
+        let (low, high) =
+            (avx._mm256_castps256_ps128(halves), avx._mm256_extractf128_ps::<1>(halves));
+        Wide(self.0, cast(avx._mm256_cvtps_pd(self.0.sse._mm_add_ps(low, high))))
     }
 }

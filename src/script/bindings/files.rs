@@ -98,7 +98,7 @@ fn tables(registry: &mut Registry) {
         "write_csv(path, rows, options?) -> path
         Writes an array of maps with full precision. A complex column becomes `name_re` and
         `name_im`. A case that a sweep has skipped is left out. Like every file, it goes under the output folder, and replaces an old one at once.
-        - columns = all keys, sorted: which to write, in order
+        - columns = all keys, sorted: which to write, in order. By default, keys that hold only functions, flows or modes are left out
         > write_csv(\"forces.csv\", [#{ delta: 10, force: flow.force }])",
         |call| {
             write(

@@ -77,7 +77,7 @@ pub fn register(registry: &mut Registry) {
     registry.define(
         r#"table(rows, options?) -> text
         An array of maps as an aligned table. A case that a sweep has skipped is left out.
-        - columns = all keys: which to show, in order. By default those that were swept come first
+        - columns = all keys: which to show, in order. By default those that were swept come first, and keys that hold only functions, flows or modes are left out
         - units = from the names: for the headings, such as #{ damping: "N s/m" }
         - digits = 6: significant digits. A map gives them for each column, with trailing zeros and aligned points
         - decimals: a map from columns to their digits after the point

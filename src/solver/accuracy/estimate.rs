@@ -22,7 +22,7 @@ pub struct Forces {
     pub force: Complex,
     /// Along the conjugate motion: its parts are the damping and the stiffness.
     pub power: Complex,
-    /// ∫|u|² over the walls. Alone in a vacuum, they would lose from half of this to twice it.
+    /// What diffuse walls would lose in a vacuum, if no molecule came back.
     pub in_vacuum: f64,
 }
 
@@ -32,9 +32,10 @@ impl Forces {
         (NOISE * self.in_vacuum).max(f64::MIN_POSITIVE)
     }
 
-    /// The share of the force that only gas which is squeezed between walls can cause.
-    pub fn squeezed_share(&self) -> f64 {
-        (1.0 - 2.0 * self.in_vacuum / self.power.norm()).max(0.0)
+    /// The share of the force that molecules cause which come back from walls or collisions. Only
+    /// they meet the mesh.
+    pub fn returned_share(&self) -> f64 {
+        ((self.power + self.in_vacuum).norm() / self.scale_of(self.power.norm())).min(1.0)
     }
 
     fn scale_of(&self, part: f64) -> f64 {

@@ -90,6 +90,16 @@ impl Geometry {
     }
 }
 
+/// What a solve to an accuracy ends with.
+pub struct Refined {
+    /// One for each mode, or if there are none for the setup's own motion.
+    pub flows: Vec<Arc<Flow>>,
+    /// That of the least accurate.
+    pub estimate: Estimate,
+    /// The mesh that they were compared with.
+    pub coarser: Domain,
+}
+
 #[derive(Clone, Copy)]
 pub struct Accuracy {
     /// Relative to the force along the motion, and to its real part.
@@ -99,6 +109,9 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
+    /// The share of the target that any iteration may leave.
+    const ITERATION_ERROR: f64 = 0.02;
+
     /// For a drawing that is given no `accuracy`.
     pub fn default_target(dimension: Dimension) -> f64 {
         if dimension == Dimension::Plane { 1e-3 } else { 1e-2 }
@@ -106,7 +119,7 @@ impl Accuracy {
 
     /// A stop at which the iteration's own error is far below the target.
     pub fn goal(&self) -> Goal {
-        Goal::Force(0.02 * self.target)
+        Goal::Force(Self::ITERATION_ERROR * self.target)
     }
 
     /// The residual at which the iteration's own error is far below the target.
@@ -114,16 +127,14 @@ impl Accuracy {
         (0.01 * self.target).max(1e-9)
     }
 
-    /// One flow for each of `modes`, or if there are none for the setup's own motion, and the
-    /// estimate of the least accurate. Warns, and returns the best that it has, if the target is
-    /// out of reach.
+    /// Warns, and returns the best that it has, if the target is out of reach.
     pub fn solve(
         &self,
         geometry: &Geometry,
         setup: &Setup,
         modes: &[Mode],
         monitor: &dyn Monitor,
-    ) -> Result<(Vec<Arc<Flow>>, Estimate)> {
+    ) -> Result<Refined> {
         ensure!(
             (1e-8..1.0).contains(&self.target),
             "`accuracy` must be from 1e-8 to 1, not {:e}",
@@ -148,16 +159,16 @@ impl Accuracy {
         };
         let study = ForceStudy { modes, test: &Flow::motions, monitor };
         let first = self.settled(&study, study.solve(&ladder.first(&setup, monitor)?, &setup)?)?;
-        let (best, estimate, obstacle) = self.climb(&study, &mut *ladder, first)?;
+        let (best, obstacle) = self.climb(&study, &mut *ladder, first)?;
         if let Some(obstacle) = obstacle {
             monitor.warn(&format!(
                 "the accuracy {} could not be reached, only {}: {obstacle}",
                 significant(self.target, 2),
-                significant(estimate.overall(), 2)
+                significant(best.estimate.overall(), 2)
             ));
         }
         best.flows[0].warn_of_setup(monitor)?;
-        Ok((best.flows, estimate))
+        Ok(best)
     }
 
     /// Solves again with a lower `tol` if the damping is a small part of the force.
@@ -174,15 +185,15 @@ impl Accuracy {
         study.solve_again(&trial.flows[0], &setup)
     }
 
-    /// The last trial, its estimate, and what kept it from the target if anything did.
+    /// The last flows, and what kept it from the target if anything did.
     fn climb(
         &self,
         study: &ForceStudy,
         ladder: &mut dyn Ladder,
         mut coarse: Trial,
-    ) -> Result<(Trial, Estimate, Option<String>)> {
+    ) -> Result<(Refined, Option<String>)> {
         let (mut tested, mut by_velocities, mut by_collar) = (0, vec![], vec![]);
-        let mut best: Option<(Trial, Estimate)> = None;
+        let mut best = None;
         let mut wanted = 1.0;
         let obstacle = loop {
             let matters = coarse.relative(&by_velocities) > HARMLESS * self.target;
@@ -196,6 +207,7 @@ impl Accuracy {
                 let left = (1.0 - MESH_SHARE) * self.target - taken;
                 (coarse, by_collar) = outside::refine(study, coarse, left)?;
             }
+            let coarser = coarse.mesh().clone();
             let (mut fine, by_mesh) = match ladder.step(study, coarse, wanted) {
                 Err(Error::TooLarge(cause)) if best.is_some() => break cause,
                 other => other?,
@@ -203,19 +215,21 @@ impl Accuracy {
             let mut estimates =
                 Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
             let (overall, own) = (estimates.worst().overall(), fine.relative(&by_velocities));
-            let has_rays =
-                fine.mesh().layered().is_none() && paths_per_cell(&fine.flows[0].problem) < 1.0;
+            let has_rays = fine.mesh().layered().is_none()
+                && paths_per_cell(&fine.flows[0].problem, fine.mesh()) < 1.0;
             if has_rays && ladder.is_trusted() && overall <= self.target && own > HARMLESS * overall
             {
                 (fine, by_velocities) =
                     velocities::confirm(study, (fine, by_velocities), self.target - overall + own)?;
                 estimates = Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
             }
-            if estimates.worst().overall() <= self.target && ladder.is_trusted() {
-                return Ok((fine, estimates.worst(), None));
+            let refined =
+                Refined { flows: fine.flows.clone(), estimate: estimates.worst(), coarser };
+            if refined.estimate.overall() <= self.target && ladder.is_trusted() {
+                return Ok((refined, None));
             }
             wanted = estimates.wanted_reduction(self.target);
-            best = Some((fine.clone(), estimates.worst()));
+            best = Some(refined);
             if wanted >= 1.0 && ladder.is_trusted() {
                 let is_rule = fine.relative(&by_velocities) > fine.relative(&by_collar);
                 let part =
@@ -227,7 +241,7 @@ impl Accuracy {
                 other => other?,
             };
         };
-        let Some((trial, estimate)) = best else { bail!("{obstacle}") };
-        Ok((trial, estimate, Some(obstacle)))
+        let Some(best) = best else { bail!("{obstacle}") };
+        Ok((best, Some(obstacle)))
     }
 }

@@ -13,6 +13,10 @@ const RATIO: f64 = 1.4;
 /// 1 / (RATIO³ − 1) of the last change.
 const LEFT: f64 = 0.6;
 
+/// Two collars may agree by chance. Round a slender body in a dense gas, a step may leave this much of
+/// what the step before it showed.
+const SLOWEST: f64 = 0.5;
+
 /// A collar has ten to thirty times its usual cells by then.
 const FINEST: f64 = 3.0;
 
@@ -35,6 +39,7 @@ pub fn measure(study: &ForceStudy, flow: &Flow, own: &[Forces]) -> Result<Vec<Er
 /// trial with that collar, and its errors.
 pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Trial, Vec<Errors>)> {
     let mut errors = measure(study, &trial.flows[0], &trial.forces)?;
+    let mut shown = errors.clone();
     while let Reach::Full(fineness @ ..FINEST) = trial.flows[0].setup().reach
         && trial.relative(&errors) > target
     {
@@ -43,7 +48,13 @@ pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Tria
             Err(Error::TooLarge(_) | Error::NotConverged { .. }) => break,
             other => other?,
         };
-        (errors, trial) = (Errors::between(&trial.forces, &finer.forces, LEFT), finer);
+        let now = Errors::between(&trial.forces, &finer.forces, LEFT);
+        errors = now
+            .iter()
+            .zip(shown)
+            .map(|(now, before)| now.zip(before.times(SLOWEST), f64::max))
+            .collect();
+        (shown, trial) = (now, finer);
     }
     Ok((trial, errors))
 }

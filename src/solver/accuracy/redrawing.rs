@@ -1,7 +1,8 @@
 //! Finer meshes of a drawing: each step meshes it anew, at a higher fineness.
 
+use super::Accuracy;
 use super::drawing::Drawing;
-use super::estimate::Errors;
+use super::estimate::{Errors, Forces};
 use super::ladder::{Ladder, MARGIN, past_limit};
 use super::refusal;
 use super::resolution::paths_per_cell;
@@ -11,7 +12,7 @@ use crate::mesh::Domain;
 use crate::mesh::grid::Dimension;
 use crate::mesh::mesher::FlowSizing;
 use crate::solver::flow::Flow;
-use crate::solver::setup::{Order, Setup};
+use crate::solver::setup::{Goal, Order, Setup};
 
 /// The ratio of one fineness to the last. A smaller step drowns in the chance differences of two
 /// meshes, and a larger one trusts the rate too far.
@@ -37,6 +38,10 @@ const VISCOUS_FROM: f64 = 3.0;
 /// In viscous cells the error is up to this times the jumps. In free flight they tell nothing.
 const ERROR_BY_JUMPS: f64 = 4.0;
 
+/// The share of a mesh's least estimate that the iteration's bound may reach, which leaves a tenth:
+/// the bound is four times too high or more.
+const ITERATION_SHARE: f64 = 0.4;
+
 /// What a refusal may suggest. The first takes the coarsest meshes of a solid.
 const ROUND_ACCURACIES: [f64; 7] = [0.02, 0.015, 0.01, 0.005, 0.002, 0.001, 0.0005];
 
@@ -57,9 +62,10 @@ struct Start {
     /// Meshes that are not nested can agree by chance, so an estimate is at least a share of the usual
     /// error: from two meshes, and from more. In space, counts of edges and layers rise in coarse steps.
     luckiest: [f64; 2],
-    /// What free flight, which has no singular corners, makes of that least estimate: for a body alone,
-    /// and in a squeezed gas, where the error of each flight from wall to wall adds up.
-    in_flight: [f64; 2],
+    /// What free flight, which has no singular corners, makes of that least estimate, if all of the
+    /// force returns. That is at the `unit` of fineness: shadows have sharp edges, so their error falls
+    /// one order more slowly.
+    in_flight: f64,
 }
 
 /// A third mesh costs little here.
@@ -71,7 +77,7 @@ const IN_PLANE: Start = Start {
     unit: 1.0,
     coarse_rate: 4.0,
     luckiest: [1.0, 0.15],
-    in_flight: [0.6, 2.4],
+    in_flight: 1.7,
 };
 
 /// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
@@ -84,7 +90,7 @@ const IN_SPACE: Start = Start {
     unit: 0.75,
     coarse_rate: 1.7,
     luckiest: [0.7; 2],
-    in_flight: [0.02; 2],
+    in_flight: 0.03,
 };
 
 impl Start {
@@ -213,6 +219,25 @@ impl<'a> Redrawing<'a> {
         self.mesh(1.0, monitor)
     }
 
+    /// The least relative error of each motion on the `mesh` of the present fineness, which follows `coarse`.
+    fn least_errors(&self, mesh: &Domain, coarse: &Trial) -> Vec<f64> {
+        let (start, fineness, is_first) =
+            (self.start, self.sizing.fineness, self.errors.is_empty());
+        let cells = mesh.cell_count() as f64;
+        let mut least = start.usual_error(fineness) * start.luckiest[usize::from(!is_first)];
+        if is_first && mesh.layered().is_some() {
+            least = least.max(FEW_PRISMS * cells.powf(-4.0 / 3.0));
+        }
+        let paths = paths_per_cell(&coarse.flows[0].problem, mesh);
+        let of_motion = |forces: &Forces| {
+            // What returns to a sliding body nearly cancels, and its error does not. Hence the root.
+            let in_flight =
+                start.in_flight * forces.returned_share().cbrt() * fineness / start.unit;
+            least * (paths + in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM)
+        };
+        coarse.forces.iter().map(of_motion).collect()
+    }
+
     /// The next mesh, and the ratio of its fineness to the present one.
     fn finer(
         &mut self,
@@ -269,7 +294,18 @@ impl Ladder for Redrawing<'_> {
         wanted: f64,
     ) -> Result<(Trial, Vec<Errors>)> {
         let (mesh, ratio) = self.finer(coarse.mesh(), wanted, study.monitor)?;
-        let (cells, setup) = (coarse.mesh().cell_count(), coarse.setup());
+        let (cells, mut setup) = (coarse.mesh().cell_count(), coarse.setup());
+        (self.sizing.fineness, self.owed) =
+            (self.sizing.fineness * ratio, self.owed.saturating_sub(1));
+        let least = self.least_errors(&mesh, &coarse);
+        if let Goal::Force(allowed) = &mut setup.control.goal {
+            let lowest = least.iter().copied().fold(self.target, f64::min);
+            *allowed = (Accuracy::ITERATION_ERROR * self.target).max(if self.is_trusted() {
+                ITERATION_SHARE * lowest
+            } else {
+                0.0
+            });
+        }
         // The fine flow needs the room.
         let before = coarse.forces;
         drop(coarse.flows);
@@ -288,19 +324,9 @@ impl Ladder for Redrawing<'_> {
             .iter_mut()
             .zip(&self.errors)
             .for_each(|(now, &before)| *now = now.zip(before, corrected));
-        self.sizing.fineness *= ratio;
-        let is_first = self.errors.is_empty();
-        let mut least = self.start.usual_error(self.sizing.fineness)
-            * self.start.luckiest[usize::from(!is_first)];
-        if is_first && mesh.layered().is_some() {
-            least = least.max(FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0));
-        }
-        (self.owed, self.errors) = (self.owed.saturating_sub(1), assumed);
-        let (paths, [alone, squeezed]) =
-            (paths_per_cell(&fine.flows[0].problem), self.start.in_flight);
-        for ((errors, forces), flow) in errors.iter_mut().zip(&fine.forces).zip(&fine.flows) {
-            let in_flight = alone + (squeezed - alone) * forces.squeezed_share();
-            let mut least = least * (paths + in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM);
+        self.errors = assumed;
+        let motions = errors.iter_mut().zip(&fine.forces).zip(&fine.flows);
+        for (((errors, forces), flow), mut least) in motions.zip(least) {
             // In space the jumps would take more memory than the solve.
             if mesh.layered().is_none() && self.is_trusted() {
                 least =

@@ -3,6 +3,7 @@
 use crate::base::text::significant;
 use crate::base::{Complex, Monitor, Result};
 use crate::kinetic::{Conditions, Drive};
+use crate::mesh::Domain;
 use crate::mesh::grid::Grid;
 use crate::mesh::layered::FLOOR;
 use crate::solver::problem::Problem;
@@ -52,9 +53,9 @@ pub fn complaint(
     })
 }
 
-/// The mean width of a cell, in mean free paths.
-pub fn paths_per_cell(problem: &Problem) -> f64 {
-    let (grid, cells) = (&problem.own.grid, problem.domain.cell_count() as f64);
+/// The mean width of a cell in mean free paths, on any `mesh` of the problem's gas.
+pub fn paths_per_cell(problem: &Problem, mesh: &Domain) -> f64 {
+    let (grid, cells) = (&problem.own.grid, mesh.cell_count() as f64);
     problem.conditions.delta * (grid.volume() / cells).powf((grid.dimension.axes() as f64).recip())
 }
 
@@ -95,7 +96,7 @@ fn large_jumps(
     solution: &dyn Solution,
     monitor: &dyn Monitor,
 ) -> Result<Option<String>> {
-    let tolerated = match paths_per_cell(problem) {
+    let tolerated = match paths_per_cell(problem, &problem.domain) {
         10.0.. => JUMPS_IN_DENSE,
         1.0.. => JUMPS_IN_BETWEEN,
         _ => return Ok(None),
@@ -120,7 +121,7 @@ fn large_jumps(
 /// Without the synthetic equations, the numerical viscosity of finite volumes swamps the gas's own
 /// once cells are several mean free paths wide.
 fn numerical_viscosity(problem: &Problem) -> Option<String> {
-    let paths = paths_per_cell(problem);
+    let paths = paths_per_cell(problem, &problem.domain);
     (paths > PATHS_FOR_CIS).then(|| {
         format!(
             "CIS on finite volumes is inaccurate on cells of {} mean free paths, even once it has \

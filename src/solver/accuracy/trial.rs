@@ -1,14 +1,20 @@
 //! One solve of every motion that is to be accurate.
 
 use std::collections::BTreeMap;
+use std::f64::consts::FRAC_2_SQRT_PI;
 use std::sync::Arc;
 
 use super::estimate::{Errors, Forces};
 use crate::base::{Monitor, Result};
-use crate::kinetic::{Motion, Motions};
+use crate::kinetic::{FaceDrive, Motion, Motions, Velocity, dot};
 use crate::mesh::Domain;
+use crate::mesh::grid::Face;
 use crate::solver::flow::Flow;
 use crate::solver::setup::Setup;
+
+/// The force on a unit of a diffuse wall in a vacuum: 1/√π along it, and 2/√π + √π/2 across.
+const FREE_SLIDING: f64 = FRAC_2_SQRT_PI / 2.0;
+const FREE_PUSHING: f64 = FRAC_2_SQRT_PI + 1.0 / FRAC_2_SQRT_PI;
 
 /// The motions of some walls, by their names.
 pub type Mode = BTreeMap<String, Motion>;
@@ -55,8 +61,15 @@ impl ForceStudy<'_> {
     pub fn measure(&self, flow: &Flow) -> Result<Forces> {
         let test = (self.test)(flow)?;
         let faces = flow.grid().faces.iter().zip(test.drive(flow.grid())?.faces);
-        let in_vacuum: f64 =
-            faces.map(|(face, drive)| face.normal.norm() * drive.velocity[0].norm_squared()).sum();
+        let lost = |(face, drive): (&Face, FaceDrive)| {
+            let (area, unit) = (face.normal.norm(), face.normal.normalize());
+            let of_mode = |u: &Velocity| {
+                FREE_SLIDING * u.norm_squared()
+                    + (FREE_PUSHING - FREE_SLIDING) * dot(u, unit).norm_sqr()
+            };
+            area * drive.velocity.iter().map(of_mode).sum::<f64>()
+        };
+        let in_vacuum = faces.map(lost).sum();
         Ok(Forces {
             force: flow.force(&test, self.monitor)?,
             power: flow.force(&test.conjugate(), self.monitor)?,

@@ -3,21 +3,20 @@
 use super::estimate::{ERROR_BEFORE, Errors, Forces};
 use super::trial::{ForceStudy, Trial};
 use crate::base::Result;
-use crate::kinetic::{FlightErrors, MAX_DIRECTIONS, MAX_SPEEDS, PolarChoice, Spacing};
+use crate::kinetic::{FlightErrors, MAX_DIRECTIONS, MAX_SPEEDS, PolarChoice};
 use crate::mesh::grid::Grid;
 use crate::solver::flow::Flow;
 use crate::solver::setup::Scheme;
 
 type RuleCount = fn(&mut PolarChoice) -> &mut Option<usize>;
 
-const COUNTS: [(RuleCount, usize); 3] = [
-    (|rule| &mut rule.speeds, MAX_SPEEDS),
-    (|rule| &mut rule.axial, MAX_SPEEDS),
-    (|rule| &mut rule.directions, MAX_DIRECTIONS),
-];
+/// Each with its largest value.
+const SPEEDS: (RuleCount, usize) = (|rule| &mut rule.speeds, MAX_SPEEDS);
+const AXIAL: (RuleCount, usize) = (|rule| &mut rule.axial, MAX_SPEEDS);
+const DIRECTIONS: (RuleCount, usize) = (|rule| &mut rule.directions, MAX_DIRECTIONS);
 
-/// The errors of the counts may partly cancel, so a joint test must stay within this share of
-/// what they are allowed.
+/// The errors of two counts may partly cancel, so a joint test must stay within this share of
+/// what the rule is allowed.
 const SCREENED: f64 = 0.5;
 
 /// A rule that misses more of the flow along a gap lacks the flights that carry it. The next finer
@@ -34,7 +33,7 @@ fn resolving(flow: &Flow) -> Result<Option<(PolarChoice, f64)>> {
         let FlightErrors { upright, level } =
             FlightErrors::of(&rule, &grid, flow.laws(), conditions);
         let (error, (count, most)) =
-            if upright > level { (upright, COUNTS[2]) } else { (level, COUNTS[1]) };
+            if upright > level { (upright, DIRECTIONS) } else { (level, AXIAL) };
         missed = missed.or((error > MISSED_FLOW).then_some(error));
         match count(&mut choice) {
             Some(count) if error > MISSED_FLOW && 2 * *count <= most => *count *= 2,
@@ -85,7 +84,9 @@ impl CountCheck {
 
 /// `own` are the forces with the rule of `flow`.
 pub fn check(study: &ForceStudy, flow: &Flow, own: &[Forces]) -> Result<Vec<CountCheck>> {
-    let checks = COUNTS.into_iter().map(|count| CountCheck::new(study, (flow, own), count));
+    let checks = [SPEEDS, AXIAL, DIRECTIONS]
+        .into_iter()
+        .map(|count| CountCheck::new(study, (flow, own), count));
     checks.filter_map(Result::transpose).collect()
 }
 
@@ -96,9 +97,9 @@ pub fn total(checks: &[CountCheck]) -> Vec<Errors> {
     (0..checks[0].errors.len()).map(sum).collect()
 }
 
-/// The errors of a rule in space, from one solve with half as many again of every count. That
-/// takes half the time of doubling each.
-fn screen(study: &ForceStudy, trial: &Trial) -> Result<Option<Vec<Errors>>> {
+/// The error of the speeds and of the nodes along z together, from one solve with half as many again
+/// of each. That takes half the time of doubling each. None in the plane.
+fn screen(study: &ForceStudy, trial: &Trial) -> Result<Option<CountCheck>> {
     let mut setup = trial.setup();
     let Scheme::Dg { velocities: rule @ PolarChoice { axial: Some(_), .. }, .. } =
         &mut setup.scheme
@@ -107,17 +108,13 @@ fn screen(study: &ForceStudy, trial: &Trial) -> Result<Option<Vec<Errors>>> {
     };
     rule.speeds = rule.speeds.map(|count| count * 3 / 2);
     rule.axial = rule.axial.map(|count| count * 3 / 2);
-    // Uniform directions may have to mirror in oblique planes, which only a multiple is sure to do.
-    let is_gauss = rule.spacing == Some(Spacing::Gauss);
-    rule.directions = rule
-        .directions
-        .map(|count| if is_gauss { (count * 3 / 2).next_multiple_of(4) } else { 2 * count });
     if rule.check().is_err() {
         return Ok(None);
     }
     // At second order, the error is 1.8 times this change.
-    let finer = study.solve_again(&trial.flows[0], &setup)?;
-    Ok(Some(Errors::between(&trial.forces, &finer.forces, 2.0)))
+    let other = study.solve_again(&trial.flows[0], &setup)?;
+    let errors = Errors::between(&trial.forces, &other.forces, 2.0);
+    Ok(Some(CountCheck { count: SPEEDS, finer: None, errors }))
 }
 
 /// Doubles the count that errs most, until all together stay within `target`. Returns the trial
@@ -130,12 +127,13 @@ pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Tria
         }
         trial = study.solve_again(&trial.flows[0], &setup)?;
     }
-    if let Some(errors) =
-        screen(study, &trial)?.filter(|errors| trial.relative(errors) < SCREENED * target)
-    {
-        return Ok((trial, errors));
-    }
-    let mut checks = check(study, &trial.flows[0], &trial.forces)?;
+    let own = (&*trial.flows[0], &trial.forces[..]);
+    let mut checks = match screen(study, &trial)? {
+        Some(nodes) if trial.relative(&nodes.errors) < SCREENED * target => {
+            [nodes].into_iter().chain(CountCheck::new(study, own, DIRECTIONS)?).collect()
+        }
+        _ => check(study, own.0, own.1)?,
+    };
     loop {
         let size = |errors: &[Errors]| trial.relative(errors);
         let errors = total(&checks);
@@ -168,7 +166,7 @@ pub fn confirm(
     (mut trial, known): (Trial, Vec<Errors>),
     target: f64,
 ) -> Result<(Trial, Vec<Errors>)> {
-    while let Some(check) = CountCheck::new(study, (&trial.flows[0], &trial.forces), COUNTS[2])? {
+    while let Some(check) = CountCheck::new(study, (&trial.flows[0], &trial.forces), DIRECTIONS)? {
         if let Some(finer) = check.finer.filter(|_| trial.relative(&check.errors) > target) {
             trial = finer;
         } else {

@@ -12,8 +12,8 @@ use crate::base::{Complex, WarningsOnly, ZERO};
 use crate::kinetic::{
     Boundary, Conditions, DENSITY, Molecule, PolarRule, Spacing, Velocity, dot, modes,
 };
-use crate::linalg::gauss_legendre;
-use crate::linalg::simd::{Kernel, Lanes, Simd};
+use crate::linalg::simd::{Kernel, Lanes, Precision, Simd};
+use crate::linalg::{gauss_legendre, vector};
 use crate::mesh::builders::Annulus;
 use crate::mesh::grid::{Dimension, Local};
 use crate::mesh::{Across, Domain, Layered, Vector};
@@ -197,5 +197,21 @@ fn a_sweep_conserves_mass() {
         }
         let gross: f64 = terms.iter().map(|term| term.norm()).sum();
         assert!(gross > 1.0 && terms.iter().sum::<Complex>().norm() < 1e-12 * gross);
+    }
+}
+
+#[test]
+fn a_sweep_in_single_precision_differs_by_its_rounding() {
+    for transport in transports().filter(|transport| transport.grid().dimension == Dimension::Space)
+    {
+        let (x, presweeps) =
+            (arbitrary_iterate(&transport), Presweeps::new(&transport, &WarningsOnly).unwrap());
+        let [single, double] = [Precision::Single, Precision::Double].map(|precision| {
+            let source =
+                SweepSource { precision, ..SweepSource::new(transport.layout.parts(&x), None) };
+            step(&transport, &presweeps, source, &WarningsOnly).unwrap().x
+        });
+        let apart = vector::norm(&vector::difference(&single, &double)) / vector::norm(&double);
+        assert!(apart < 1e-6 && (apart > 1e-9) == (transport.simd.lanes() > 2), "{apart}");
     }
 }

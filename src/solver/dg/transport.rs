@@ -1,6 +1,7 @@
 //! The discrete transport problem: all that a sweep needs besides its source.
 
 use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::Matrix3;
@@ -92,6 +93,13 @@ impl Transport {
             rule,
             medium,
         })
+    }
+
+    /// Where a batch of so many `lanes` starts among values by part and node, up to the end of its part.
+    #[inline(always)]
+    pub fn in_batch(&self, batch: usize, lanes: usize) -> Range<usize> {
+        let (parts, nodes) = (self.model.parts, self.rule.nodes.len());
+        batch % parts * nodes + batch / parts * lanes..(batch % parts + 1) * nodes
     }
 
     #[inline(always)]

@@ -1,19 +1,29 @@
 //! The iteration in space: corrected sweeps with Anderson's acceleration, or sweeps alone.
 
+use std::cell::Cell;
+use std::ops::Range;
+
 use rayon::prelude::*;
 
 use super::blocks::FluidFactors;
 use super::correction::{FluidCorrector, MASS_STEPS};
-use super::equations::{BLOCK, Equations};
+use super::equations::{BLOCK, Equations, Moments};
 use super::fluid::Fluid;
 use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::{DENSITY, Drive};
+use crate::linalg::simd::Precision;
 use crate::linalg::vector;
 use crate::solver::dg::results::{State, is_stationary, traction};
 use crate::solver::dg::sweep::{Presweeps, SweepSource, Swept, step};
 use crate::solver::iteration::{self, Convergence, Flexible, Update};
-use crate::solver::setup::Control;
+use crate::solver::setup::{Control, Goal};
 use crate::solver::timings::{Phase, Timings};
+
+/// Rounding in single precision is seldom less than this share of a damping.
+const SINGLE_FROM: f64 = 2e-5;
+
+/// Drives whose flows keep far from the ends of that precision's range.
+const SINGLE_RANGE: Range<f64> = 1e-6..1e12;
 
 /// The problem of one drive.
 pub struct Driven<'a> {
@@ -59,14 +69,20 @@ impl Driven<'_> {
             Some(factors) => {
                 let corrector = FluidCorrector::new(Fluid::new(self.equations), factors);
                 let scale = self.scale(&factors.masses, |node| factors.friction[node]);
-                let problem = Corrected { driven: self, corrector, scale };
+                let problem = Corrected {
+                    driven: self,
+                    corrector,
+                    scale,
+                    masses: &factors.masses,
+                    rounding: self.tolerated_rounding(control.goal).into(),
+                };
                 iteration::flexible(&problem, x, record, control, self.monitor)
             }
             None => {
                 let masses = source.space.diagonal(transport.grid());
                 let scale = self.scale(&masses, |_| f64::INFINITY);
                 let update = |x: &mut [Complex]| {
-                    let (mut update, _, swept) = self.residual(x)?;
+                    let (mut update, _, swept) = self.residual(x, Precision::Double)?;
                     for loads in update[..self.equations.nodal()].chunks_mut(BLOCK * masses.len()) {
                         let mass = (transport.grid(), &masses[..]);
                         let change = source.space.project::<BLOCK>(
@@ -83,13 +99,28 @@ impl Driven<'_> {
         }
     }
 
+    /// The share of the damping by which sweeps in single precision may err, if they are worth a try.
+    fn tolerated_rounding(&self, goal: Goal) -> Option<f64> {
+        let (Goal::Force(allowed) | Goal::Slope(allowed)) = goal else { return None };
+        let is_judged = is_stationary(self.equations.transport, self.drive);
+        (is_judged && allowed >= SINGLE_FROM && SINGLE_RANGE.contains(&self.drive.norm()))
+            .then_some(allowed)
+    }
+
     /// Sweeps from `x`, whose lagged inflow becomes what any presweeps have made of it. Gives the
     /// residual, x as the sweep takes it, and the sweep.
-    fn residual(&self, x: &mut [Complex]) -> Result<(Vec<Complex>, Vec<Complex>, Swept)> {
+    fn residual(
+        &self,
+        x: &mut [Complex],
+        precision: Precision,
+    ) -> Result<(Vec<Complex>, Vec<Complex>, Swept)> {
         let (equations, transport) = (self.equations, self.equations.transport);
         equations.fix_mass(x, Some(self.drive));
         let mut iterate = equations.expand(x);
-        let source = SweepSource::new(transport.layout.parts(&iterate), Some(self.drive));
+        let source = SweepSource {
+            precision,
+            ..SweepSource::new(transport.layout.parts(&iterate), Some(self.drive))
+        };
         let sweep = || step(transport, self.presweeps, source, self.monitor);
         let mut swept = self.timings.time(Phase::Sweeps, sweep)?;
         if let Some(entered) = swept.entered.take() {
@@ -127,9 +158,26 @@ struct Corrected<'a> {
     driven: &'a Driven<'a>,
     corrector: FluidCorrector<'a>,
     scale: Vec<f64>,
+    masses: &'a [f64],
+    /// What is tolerated, for as long as sweeps are in single precision.
+    rounding: Cell<Option<f64>>,
 }
 
 impl Corrected<'_> {
+    /// What single precision may do to the force: x times a residual of one rounding in each collision,
+    /// and in each flux through the boundary. The pressure of a wide film makes it large.
+    fn rounding_error(&self, x: &[Complex]) -> f64 {
+        let equations = self.driven.equations;
+        let (nodal, conserved) = (equations.nodal(), equations.block(x, 0));
+        let square = |(moments, mass): (&Moments, &f64)| {
+            mass * moments.iter().map(Complex::norm_sqr).sum::<f64>()
+        };
+        let in_gas: f64 = conserved.iter().zip(self.masses).map(square).sum();
+        let on_boundary = vector::scaled_norm(&x[nodal..], &self.scale[nodal..]).powi(2);
+        f64::from(f32::EPSILON)
+            * (equations.transport.conditions.collision_rate() * in_gas + on_boundary)
+    }
+
     /// The error of x times its residual. The terms are summed without their signs, which overstates it.
     fn force_error(&self, error: &[Complex], residual: &[Complex]) -> f64 {
         let equations = self.driven.equations;
@@ -156,11 +204,20 @@ impl Flexible for Corrected<'_> {
     fn update(&self, x: &mut [Complex]) -> Result<Update<Swept>> {
         let Driven { equations, drive, timings, monitor, .. } = *self.driven;
         let Equations { transport, source } = equations;
-        let (residual, iterate, swept) = self.driven.residual(x)?;
+        let (residual, iterate, swept) = self
+            .driven
+            .residual(x, self.rounding.get().map_or(Precision::Double, |_| Precision::Single))?;
         let state =
             State { transport, continuous: Some(source), drive, x: &iterate, swept: &swept };
         let damping = is_stationary(transport, drive).then(|| drive.power(&traction(state)).re);
         drop(iterate);
+        if let (Some(share), Some(damping)) = (self.rounding.get(), damping)
+            && self.rounding_error(x) > share * damping.abs()
+        {
+            self.rounding.set(None);
+            drop((residual, swept));
+            return self.update(x);
+        }
         let mut step =
             timings.time(Phase::Synthetic, || self.corrector.correct(&residual, monitor))?;
         equations.fix_mass(&mut step, None);

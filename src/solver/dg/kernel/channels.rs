@@ -7,12 +7,11 @@
 use std::ops::Range;
 
 use super::passage::Passage;
-use super::six::Six;
-use super::six::{Coefficients, SolvedModes};
+use super::six::{Coefficients, RoundedSix, Six, SolvedModes};
 use super::speeds::per_node;
 use crate::base::{Complex, ZERO};
 use crate::kinetic::{Harmonic, Model, Node, PolarRule};
-use crate::linalg::simd::{ComplexLanes, Interleaved, Lanes, unroll};
+use crate::linalg::simd::{ComplexLanes, Interleaved, Summable, unroll};
 use crate::mesh::Vector;
 use crate::solver::dg::element::{BASIS, LEVELS, Slices, TriangleModes};
 
@@ -33,24 +32,24 @@ pub struct Gain<V> {
     is_real: bool,
 }
 
-impl<V: Lanes> Gain<V> {
+impl<V: Summable> Gain<V> {
     /// Adds the gain term, given the channels of one slice.
     #[inline(always)]
-    pub fn add(&self, kind: V, along: &[Six<V>], sum: &mut Coefficients<V>) {
+    pub fn add(&self, kind: V, along: &[RoundedSix<V::Real>], sum: &mut Coefficients<V>) {
         let terms = self.factors.iter().zip(&along[self.first..]);
         if self.is_real {
             for (factor, row) in terms {
-                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, ComplexLanes::splat(kind, row.get(a))));
+                unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(factor.re, row.spread(kind, a)));
             }
             return;
         }
         // One part of each value at a time, or the sums would not stay in the registers.
         for (&factor, row) in terms.clone() {
-            unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(kind.splat(row.get(a).re), factor));
+            unroll!(for a in 0..BASIS => sum[a] = sum[a].plus_scaled(row.spread(kind, a).re, factor));
         }
         for (factor, row) in terms {
             unroll!(for a in 0..BASIS => {
-                let value = kind.splat(row.get(a).im);
+                let value = row.spread(kind, a).im;
                 sum[a].re = sum[a].re.minus_product(value, factor.im);
                 sum[a].im = sum[a].im.plus_product(value, factor.re);
             });
@@ -73,7 +72,7 @@ fn span(count: usize, holds: impl Fn(usize) -> bool) -> Range<usize> {
     found.next().map_or(0..0, |first| first..found.next_back().unwrap_or(first) + 1)
 }
 
-impl<V: Lanes> Channels<V> {
+impl<V: Summable> Channels<V> {
     /// For the model's first moments, of which a cell emits each times its rate.
     pub fn new(zero: V, model: &Model, rule: &PolarRule, rates: &[f64]) -> Self {
         let (groups, is_real) = (rule.nodes.chunks(V::COUNT), rule.turn() == 0.0);
@@ -148,7 +147,7 @@ impl<V: Lanes> Channels<V> {
         moments: &[TriangleModes],
         (direction, slices): (Vector, &Slices),
         passage: &Passage,
-        along: &mut [Six<V>],
+        along: &mut [RoundedSix<V::Real>],
     ) {
         let turn = passage.inward();
         for (index, channel) in self.channels.iter().enumerate() {
@@ -165,7 +164,7 @@ impl<V: Lanes> Channels<V> {
             if SLICES > 1 {
                 levels = Six::into_slices(kind, &slices.to_slices, levels);
             }
-            unroll!(for k in ..3 => if k < SLICES { along[k * self.count() + index] = levels[k] });
+            unroll!(for k in ..3 => if k < SLICES { along[k * self.count() + index] = levels[k].rounded() });
         }
     }
 

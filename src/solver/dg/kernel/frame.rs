@@ -10,9 +10,9 @@ use std::sync::LazyLock;
 use nalgebra::{Matrix3, Matrix6, Vector3};
 
 use super::six::Turn;
-use crate::base::Complex;
 use crate::kinetic::EDGE_MODES;
 use crate::kinetic::modes::{self, REVERSAL};
+use crate::linalg::simd::Constant;
 use crate::mesh::grid::Dimension;
 use crate::solver::dg::element::{BASIS, DEGREE, on_side};
 use crate::solver::setup::Order;
@@ -40,13 +40,13 @@ pub struct Frame {
     /// From a cell's coefficients, and back to them, for each side that may be the lone one.
     pub into: [Turn; 3],
     pub back: [Turn; 3],
-    /// T's eigenvalue at each of [`SINGLES`] and [`PAIRS`].
-    pub rates: [Complex; BASIS],
+    /// The real and imaginary parts of T's eigenvalue, at each of [`SINGLES`] and [`PAIRS`].
+    pub rates: [[Constant; 2]; BASIS],
     /// T off its blocks, placed by [`coupling`]: between modes of like parity, and between the others,
     /// where the difference of the shares multiplies it.
     pub couplings: [[[f64; 4]; 3]; 2],
     /// By mode on side 1: the outflow of each function, or what the inflow adds to it.
-    pub side: [[f64; BASIS]; EDGE_MODES],
+    pub side: [[Constant; BASIS]; EDGE_MODES],
 }
 
 impl Frame {
@@ -87,9 +87,9 @@ impl Frame {
         let (upwind, turns) = (left * upwind * right, turns());
         let rate = |a: usize| match upwind[(a, a)] {
             // Order 1 leaves some functions out.
-            0.0 => Complex::ONE,
-            rate if PAIRS.contains(&a) => Complex::new(rate, upwind[(a + 1, a)]),
-            rate => rate.into(),
+            0.0 => [1.0, 0.0],
+            rate if PAIRS.contains(&a) => [rate, upwind[(a + 1, a)]],
+            rate => [rate, 0.0],
         };
         let mut couplings = [[[0.0; 4]; 3]; 2];
         for (a, b) in (0..BASIS).flat_map(|a| (0..BASIS).map(move |b| (a, b))) {
@@ -102,9 +102,9 @@ impl Frame {
         Self {
             into: turns.map(|turn| Turn::new(left * turn)),
             back: turns.map(|turn| Turn::new(turn.transpose() * right)),
-            rates: from_fn(rate),
+            rates: from_fn(|a| rate(a).map(Constant::from)),
             couplings,
-            side: from_fn(|j| from_fn(|a| side[(j, a)])),
+            side: from_fn(|j| from_fn(|a| side[(j, a)].into())),
         }
     }
 }

@@ -6,7 +6,9 @@ use std::hint::black_box;
 use nalgebra::Matrix6;
 
 use crate::base::Complex;
-use crate::linalg::simd::{ComplexLanes, Interleaved, Lanes, Pack, unroll};
+use crate::linalg::simd::{
+    ComplexLanes, Constant, Interleaved, Lanes, Pack, Real, Summable, unroll,
+};
 use crate::solver::dg::element::{BASIS, TriangleModes};
 
 /// One part of the distribution on a triangle, for one vector of nodes.
@@ -16,45 +18,63 @@ pub type Coefficients<V> = [ComplexLanes<V>; BASIS];
 pub type SolvedModes<V> = [Interleaved<V>; BASIS];
 
 /// Each vector holds two coefficients, as (re, im, re, im).
-pub struct Six<V: Lanes>([V::Four; 3]);
+pub struct Six<V: Summable>([V::Four; 3]);
 
-impl<V: Lanes> Clone for Six<V> {
+impl<V: Summable> Clone for Six<V> {
     fn clone(&self) -> Self {
         *self
     }
 }
 
-impl<V: Lanes> Copy for Six<V> {}
+impl<V: Summable> Copy for Six<V> {}
+
+/// A [`Six`] in the precision of the lanes: (re, im) of each coefficient.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+pub struct RoundedSix<T>([[T; 4]; 3]);
+
+impl<T: Real> RoundedSix<T> {
+    /// One coefficient in every lane.
+    #[inline(always)]
+    pub fn spread<V: Pack<Real = T>>(&self, kind: V, a: usize) -> ComplexLanes<V> {
+        let parts = &self.0[a / 2][a % 2 * 2..];
+        ComplexLanes { re: kind.broadcast(parts[0]), im: kind.broadcast(parts[1]) }
+    }
+}
+
+#[inline(always)]
+pub fn rounded<T: Real>(four: impl Lanes) -> [T; 4] {
+    let x = four.lanes();
+    [T::rounded(x[0]), T::rounded(x[1]), T::rounded(x[2]), T::rounded(x[3])]
+}
 
 /// A change of basis, in squares of two by two: by pair of columns, then the square's diagonal or
-/// the other one, then by pair of rows.
+/// the other one, then by pair of rows. And the same by column and row.
 #[repr(align(32))]
-pub struct Turn([[[[f64; 4]; 3]; 2]; 3]);
+pub struct Turn([[[[f64; 4]; 3]; 2]; 3], [[Constant; BASIS]; BASIS]);
 
 impl Turn {
     pub fn new(matrix: Matrix6<f64>) -> Self {
         let diagonal = |p: usize, crossed: usize, q: usize| {
             [0, 0, 1, 1].map(|k| matrix[(2 * q + k, 2 * p + (k ^ crossed))])
         };
-        Self(from_fn(|p| from_fn(|crossed| from_fn(|q| diagonal(p, crossed, q)))))
+        let squares = from_fn(|p| from_fn(|crossed| from_fn(|q| diagonal(p, crossed, q))));
+        Self(squares, from_fn(|b| from_fn(|a| matrix[(a, b)].into())))
     }
 
     #[inline(always)]
-    pub fn of_lanes<V: Lanes>(&self, h: &Coefficients<V>) -> Coefficients<V> {
+    pub fn of_lanes<V: Summable>(&self, h: &Coefficients<V>) -> Coefficients<V> {
         let (kind, mut turned) = (h[0].re, [ComplexLanes::zero(h[0].re); BASIS]);
         for (b, &h) in h.iter().enumerate() {
-            unroll!(for a in 0..BASIS => {
-                let entry = self.0[b / 2][(a + b) % 2][a / 2][a % 2 * 2];
-                turned[a] = turned[a].plus_scaled(kind.splat(entry), h);
-            });
+            unroll!(for a in 0..BASIS => turned[a] = turned[a].plus_scaled(kind.constant(&self.1[b][a]), h));
         }
         turned
     }
 
     #[inline(always)]
-    pub fn of<V: Lanes>(&self, kind: V, six: Six<V>) -> Six<V> {
+    pub fn of<V: Summable>(&self, kind: V, six: Six<V>) -> Six<V> {
         // Kept in registers from one call to the next, the entries would only be spilled.
-        let (Self(squares), mut turned) = (black_box(self), six);
+        let (Self(squares, _), mut turned) = (black_box(self), six);
         unroll!(for p in ..3 => {
             let (x, [diagonal, other]) = (six.0[p].lanes(), &squares[p]);
             let swapped = kind.four([x[2], x[3], x[0], x[1]]);
@@ -70,7 +90,7 @@ impl Turn {
     }
 }
 
-impl<V: Lanes> Six<V> {
+impl<V: Summable> Six<V> {
     #[inline(always)]
     pub fn zero(kind: V) -> Self {
         Self([kind.four([0.0; 4]); 3])
@@ -120,7 +140,12 @@ impl<V: Lanes> Six<V> {
     }
 
     #[inline(always)]
-    pub fn get(&self, a: usize) -> Complex {
+    pub fn rounded(self) -> RoundedSix<V::Real> {
+        RoundedSix([rounded(self.0[0]), rounded(self.0[1]), rounded(self.0[2])])
+    }
+
+    #[inline(always)]
+    fn get(&self, a: usize) -> Complex {
         let lanes = self.0[a / 2].lanes();
         Complex::new(lanes[a % 2 * 2], lanes[a % 2 * 2 + 1])
     }

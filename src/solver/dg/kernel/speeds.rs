@@ -2,12 +2,12 @@
 
 use crate::base::{Complex, ZERO};
 use crate::kinetic::{Conditions, Node, Velocity};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Summable};
 use crate::mesh::Vector;
 use crate::solver::dg::element::{LEVELS, Slices};
 
-/// `value(node)` in each lane. Lanes past the last node have unit speeds and no weight.
-pub fn per_node<V: Lanes>(
+/// `value(node)` in each lane. Summable past the last node have unit speeds and no weight.
+pub fn per_node<V: Summable>(
     zero: V,
     nodes: &[Node],
     value: impl Fn(&Node) -> Complex,
@@ -33,7 +33,7 @@ pub struct Speeds<V> {
     pub entry: [ComplexLanes<V>; LEVELS],
 }
 
-impl<V: Lanes> Speeds<V> {
+impl<V: Summable> Speeds<V> {
     pub fn new(zero: V, nodes: &[Node], conditions: Conditions, slices: &Slices) -> Self {
         let sloped =
             |factor: Complex| per_node(zero, nodes, |node| factor * node.axial / node.speed);

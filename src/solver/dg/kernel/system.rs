@@ -5,33 +5,33 @@
 
 use super::frame::{Frame, MODE, PAIRS, SINGLES, coupling};
 use super::passage::Passage;
-use super::six::Coefficients;
+use super::six::{Coefficients, rounded};
 use crate::kinetic::EDGE_MODES;
-use crate::linalg::simd::{ComplexLanes, Lanes, Pack, unroll};
+use crate::linalg::simd::{ComplexLanes, Pack, Real, Summable, unroll};
 use crate::solver::dg::element::BASIS;
 
 /// Modes along a side, in the sense of the cell that the molecules come from.
 pub type Trace<V> = [ComplexLanes<V>; EDGE_MODES];
 
 /// T, for a direction that `EXITS` through the lone side or enters through it.
-pub struct System<'a, const EXITS: bool> {
+pub struct System<'a, V: Pack, const EXITS: bool> {
     frame: &'a Frame,
-    shares: [f64; 2],
-    couplings: [[f64; 4]; 3],
+    shares: [V::Real; 2],
+    couplings: [[V::Real; 4]; 3],
 }
 
 /// 1 / (z + λ) for each eigenvalue; half of that for those of a pair.
 pub struct Inverses<V>(Coefficients<V>);
 
-impl<'a, const EXITS: bool> System<'a, EXITS> {
+impl<'a, V: Summable, const EXITS: bool> System<'a, V, EXITS> {
     #[inline(always)]
-    pub fn new<V: Lanes>(kind: V, &Passage { frame, shares, .. }: &Passage<'a>) -> Self {
-        let ([even, odd], mut couplings) = (&frame.couplings, [[0.0; 4]; 3]);
+    pub fn new(kind: V, &Passage { frame, shares, .. }: &Passage<'a>) -> Self {
+        let ([even, odd], mut couplings) = (&frame.couplings, [[V::Real::default(); 4]; 3]);
         let skew = kind.four([shares[0] - shares[1]; 4]);
         unroll!(for q in ..3 => {
-            couplings[q].copy_from_slice(kind.four(even[q]).plus_product(skew, kind.four(odd[q])).lanes());
+            couplings[q] = rounded(kind.four(even[q]).plus_product(skew, kind.four(odd[q])));
         });
-        Self { frame, shares, couplings }
+        Self { frame, shares: [Real::rounded(shares[0]), Real::rounded(shares[1])], couplings }
     }
 
     /// Whether function `b` is solved before function `a`, and enters its equation.
@@ -41,13 +41,13 @@ impl<'a, const EXITS: bool> System<'a, EXITS> {
     }
 
     #[inline(always)]
-    pub fn inverses<V: Lanes>(&self, z: ComplexLanes<V>) -> Inverses<V> {
+    pub fn inverses(&self, z: ComplexLanes<V>) -> Inverses<V> {
         let (rates, mut inverses) = (&self.frame.rates, [z; BASIS]);
         unroll!(for k in 0..2 => {
             let (single, pair) = (SINGLES[k], PAIRS[k]);
-            inverses[single].re = z.re + z.re.splat(rates[single].re);
+            inverses[single].re = z.re + z.re.constant(&rates[single][0]);
             inverses[single] = inverses[single].inverse();
-            let (re, im) = (z.re + z.re.splat(rates[pair].re), z.re.splat(rates[pair].im));
+            let (re, im) = (z.re + z.re.constant(&rates[pair][0]), z.re.constant(&rates[pair][1]));
             inverses[pair] = ComplexLanes { re, im: z.im + im }.scaled_inverse(0.5);
             inverses[pair + 1] = ComplexLanes { re, im: z.im - im }.scaled_inverse(0.5);
         });
@@ -57,7 +57,7 @@ impl<'a, const EXITS: bool> System<'a, EXITS> {
     /// Turns the gain in `h` into the solution. The traces on the passage's sides are at `places`:
     /// it reads the inflow there, and then writes the outflow.
     #[inline(always)]
-    pub fn solve<V: Lanes>(
+    pub fn solve(
         &self,
         inverses: &Inverses<V>,
         h: &mut Coefficients<V>,
@@ -81,7 +81,7 @@ impl<'a, const EXITS: bool> System<'a, EXITS> {
 
     /// Solves the functions of one mode, and takes them out of the equations that are left.
     #[inline(always)]
-    fn solve_mode<V: Lanes>(&self, inverses: &Inverses<V>, h: &mut Coefficients<V>, mode: usize) {
+    fn solve_mode(&self, inverses: &Inverses<V>, h: &mut Coefficients<V>, mode: usize) {
         unroll!(for k in 0..2 => {
             let (single, pair) = (SINGLES[k], PAIRS[k]);
             if MODE[single] == mode {
@@ -95,42 +95,33 @@ impl<'a, const EXITS: bool> System<'a, EXITS> {
             }
         });
         unroll!(for b in 0..BASIS => unroll!(for a in 0..BASIS => if MODE[b] == mode && Self::drives(b, a) {
-            h[a] = h[a].minus_scaled(h[a].re.splat(self.couplings.as_flattened()[coupling(a, b)]), h[b]);
+            h[a] = h[a].minus_scaled(h[a].re.broadcast(self.couplings.as_flattened()[coupling(a, b)]), h[b]);
         }));
     }
 
     /// Mode j of a function on side 2 is that on side 1, times (−1) to the sum of j and its own mode.
     #[inline(always)]
-    fn enter_through_two<V: Lanes>(
-        &self,
-        h: &mut Coefficients<V>,
-        [first, second]: [&Trace<V>; 2],
-    ) {
+    fn enter_through_two(&self, h: &mut Coefficients<V>, [first, second]: [&Trace<V>; 2]) {
         let kind = h[0].re;
         unroll!(for j in ..3 => {
             let (own, other) =
-                (first[j].scale(kind.splat(self.shares[0])), second[j].scale(kind.splat(self.shares[1])));
+                (first[j].scale(kind.broadcast(self.shares[0])), second[j].scale(kind.broadcast(self.shares[1])));
             let both = [own + other, own - other];
             unroll!(for a in 0..BASIS => {
-                h[a] = h[a].plus_scaled(kind.splat(self.frame.side[j][a]), both[(j + MODE[a]) % 2]);
+                h[a] = h[a].plus_scaled(kind.constant(&self.frame.side[j][a]), both[(j + MODE[a]) % 2]);
             });
         });
     }
 
     #[inline(always)]
-    fn leave_through_two<V: Lanes>(
-        &self,
-        h: &Coefficients<V>,
-        traces: &mut [Trace<V>],
-        places: [usize; 3],
-    ) {
+    fn leave_through_two(&self, h: &Coefficients<V>, traces: &mut [Trace<V>], places: [usize; 3]) {
         let kind = h[0].re;
         unroll!(for j in ..3 => {
             let mut by_parity = [ComplexLanes::zero(kind); 2];
             unroll!(for step in 0..BASIS => {
                 let a = BASIS - 1 - step;
                 let sum = &mut by_parity[(j + MODE[a]) % 2];
-                *sum = sum.plus_scaled(kind.splat(self.frame.side[j][a]), h[a]);
+                *sum = sum.plus_scaled(kind.constant(&self.frame.side[j][a]), h[a]);
             });
             traces[places[1]][j] = by_parity[0] + by_parity[1];
             traces[places[2]][j] = by_parity[0] - by_parity[1];

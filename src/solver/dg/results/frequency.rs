@@ -3,15 +3,16 @@
 use super::opposed::{Integrand, Opposed, integrate};
 use super::state::State;
 use crate::base::{Complex, Monitor, Result};
-use crate::linalg::simd::Lanes;
+use crate::linalg::simd::Summable;
 
 struct Overlap;
 
 impl Integrand for Overlap {
     type Sums = Complex;
+    const MAY_BE_ROUGH: bool = true;
 
     #[inline(always)]
-    fn add<V: Lanes>(&self, flows: &Opposed<V>, cell: usize, sum: &mut Complex) {
+    fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sum: &mut Complex) {
         *sum += flows.overlap(cell);
     }
 

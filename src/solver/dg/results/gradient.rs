@@ -12,7 +12,7 @@ use super::state::State;
 use super::wall_terms::WallTerms;
 use crate::base::{Complex, Monitor, Result, ZERO};
 use crate::kinetic::{DENSITY, PlanVector, Velocity};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Summable};
 use crate::mesh::following::MeshGradient;
 use crate::mesh::layered::{CEILING, FLOOR, PRISM_SIDES};
 use crate::mesh::{Across, Vector};
@@ -38,7 +38,7 @@ impl Integrand for Lagrangian<'_> {
     type Sums = CellSums;
 
     #[inline(always)]
-    fn add<V: Lanes>(&self, flows: &Opposed<V>, cell: usize, sums: &mut CellSums) {
+    fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sums: &mut CellSums) {
         let (transport, zero) = (flows.primal.transport, flows.primal.zero);
         let mut sides = [ComplexLanes::zero(zero); PRISM_SIDES];
         for batch in 0..flows.primal.batches() {
@@ -76,7 +76,7 @@ impl Integrand for Lagrangian<'_> {
 impl Lagrangian<'_> {
     /// The terms on one side that c·N multiplies.
     #[inline(always)]
-    fn on_side<V: Lanes>(
+    fn on_side<V: Summable>(
         &self,
         flows: &Opposed<V>,
         primal: OnSide<V>,
@@ -132,7 +132,7 @@ impl Lagrangian<'_> {
 
     /// 2u·c − α ρᵣ of one flow, for a direction that leaves.
     #[inline(always)]
-    fn emitted<V: Lanes>(
+    fn emitted<V: Summable>(
         &self,
         flow: usize,
         face: usize,

@@ -6,7 +6,7 @@
 use super::opposed::{Integrand, OnSide, Opposed, integrate};
 use super::state::State;
 use crate::base::{Monitor, Result};
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Summable};
 use crate::mesh::Across;
 use crate::mesh::layered::{FLOOR, PRISM_SIDES};
 
@@ -16,7 +16,7 @@ impl Integrand for Jumps {
     type Sums = [f64; PRISM_SIDES];
 
     #[inline(always)]
-    fn add<V: Lanes>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums) {
+    fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums) {
         let (transport, zero) = (flows.primal.transport, flows.primal.zero);
         for (side, across) in transport.grid().across(cell).iter().enumerate() {
             // Each interior side is summed from its downwind cell alone.

@@ -5,19 +5,19 @@ use std::ops::Range;
 use super::state::State;
 use crate::base::{Complex, Monitor, Result};
 use crate::kinetic::{FACE_MODES, modes};
-use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
+use crate::linalg::simd::{ComplexLanes, Kernel, Lanes, Precision, Summable};
 use crate::mesh::{Across, Vector};
 use crate::solver::dg::sweep::{Sweeper, sum_over_pairs};
 
 /// A flow along one direction, and the adjoint flow against it.
-pub struct Opposed<'a, V: Lanes> {
+pub struct Opposed<'a, V: Summable> {
     pub primal: Sweeper<'a, V>,
     pub adjoint: Sweeper<'a, V>,
     pub direction: Vector,
     pub share: f64,
 }
 
-impl<V: Lanes> Opposed<'_, V> {
+impl<V: Summable> Opposed<'_, V> {
     /// This direction's share of the mean of ⟨φ h⟩ over a cell.
     #[inline(always)]
     pub fn overlap(&self, cell: usize) -> Complex {
@@ -41,8 +41,10 @@ impl<V: Lanes> Opposed<'_, V> {
 /// Something summed over directions, cell by cell, from a flow and its adjoint.
 pub trait Integrand: Sync {
     type Sums: Clone + Default + Send;
+    /// Whether it needs no more precision than the flows were swept in. Differences of traces do.
+    const MAY_BE_ROUGH: bool = false;
 
-    fn add<V: Lanes>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums);
+    fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums);
     fn merge(sums: &mut Self::Sums, part: &Self::Sums);
 }
 
@@ -57,6 +59,18 @@ impl<I: Integrand> Kernel for ShareIntegral<'_, I> {
     type Output = Result<Vec<I::Sums>>;
 
     fn run<V: Lanes>(self, zero: V) -> Self::Output {
+        if I::MAY_BE_ROUGH
+            && self.flows.iter().all(|flow| flow.swept.precision == Precision::Single)
+        {
+            self.sum(zero.rough_zero())
+        } else {
+            self.sum(zero)
+        }
+    }
+}
+
+impl<I: Integrand> ShareIntegral<'_, I> {
+    fn sum<V: Summable>(self, zero: V) -> Result<Vec<I::Sums>> {
         let [primal, adjoint] = self.flows;
         let (transport, rule) = (primal.transport, &primal.transport.rule);
         let mut sums = vec![I::Sums::default(); transport.grid().cells.len()];
@@ -103,14 +117,14 @@ pub fn integrate<I: Integrand>(
 
 /// One batch of a kept sweep, seen from one side of a cell.
 #[derive(Clone, Copy)]
-pub struct OnSide<'a, V: Lanes> {
+pub struct OnSide<'a, V: Summable> {
     pub sweeper: &'a Sweeper<'a, V>,
     pub cell: usize,
     pub side: usize,
     pub batch: usize,
 }
 
-impl<V: Lanes> OnSide<'_, V> {
+impl<V: Summable> OnSide<'_, V> {
     /// At most [`FACE_MODES`].
     #[inline(always)]
     pub fn modes(self) -> Range<usize> {

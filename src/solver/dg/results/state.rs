@@ -1,6 +1,6 @@
 use crate::base::Complex;
 use crate::kinetic::Drive;
-use crate::linalg::simd::Lanes;
+use crate::linalg::simd::Summable;
 use crate::solver::dg::layout::Iterate;
 use crate::solver::dg::source::ContinuousSource;
 use crate::solver::dg::sweep::{SweepSource, Sweeper, Swept};
@@ -23,7 +23,11 @@ impl<'a> State<'a> {
         let x = self.transport.layout.parts(self.x);
         let lagged = self.swept.entered.as_deref().unwrap_or(x.lagged);
         let (mirrored, emitted) = (Some(&self.swept.mirrored), self.swept.emitted.as_deref());
-        SweepSource { x: Iterate { lagged, ..x }, drive: Some(self.drive), mirrored, emitted }
+        SweepSource {
+            mirrored,
+            emitted,
+            ..SweepSource::new(Iterate { lagged, ..x }, Some(self.drive))
+        }
     }
 
     /// The moments and wall densities of the distribution that [`Self::source`] gives.
@@ -32,7 +36,7 @@ impl<'a> State<'a> {
     }
 
     /// Makes `sweeper` hold the distribution along one direction.
-    pub fn recover<V: Lanes>(self, sweeper: &mut Sweeper<V>, direction: usize) {
+    pub fn recover<V: Summable>(self, sweeper: &mut Sweeper<V>, direction: usize) {
         sweeper.set_inflow(direction, self.source());
         sweeper.keep(direction, self.source());
     }

@@ -3,21 +3,25 @@
 use std::hint::black_box;
 use std::ops::Range;
 
+use crate::base::ZERO;
 use crate::kinetic::EDGE_MODES;
 use crate::kinetic::modes::REVERSAL;
-use crate::linalg::simd::{ComplexLanes, Lanes, prefetch, unroll};
+use crate::linalg::simd::{ComplexLanes, Precision, Real, Summable, prefetch, unroll};
 use crate::mesh::layered::{CEILING, FLOOR};
 use crate::mesh::{Across, Vector};
 use crate::solver::dg::element::{BASIS, LEVELS, Slices, TriangleModes};
 use crate::solver::dg::kernel::channels::Channels;
 use crate::solver::dg::kernel::frame::Frame;
 use crate::solver::dg::kernel::passage::Passage;
-use crate::solver::dg::kernel::six::Six;
-use crate::solver::dg::kernel::six::{Coefficients, SolvedModes};
+use crate::solver::dg::kernel::six::{Coefficients, RoundedSix, SolvedModes};
 use crate::solver::dg::kernel::speeds::Speeds;
 use crate::solver::dg::kernel::system::{System, Trace};
 use crate::solver::dg::schedule::Step;
 use crate::solver::dg::transport::Transport;
+
+/// A source that keeps what decays from cell to cell above the subnormal numbers, which some processors
+/// take a hundred times as long over.
+const FLOOR_OF_SINGLE: f64 = 1e-22;
 
 /// What a sweep yields, besides the outflow.
 pub enum Product<'a, V> {
@@ -29,7 +33,7 @@ pub enum Product<'a, V> {
 }
 
 /// What a sweep writes as it goes.
-pub struct SweepBuffers<V: Lanes> {
+pub struct SweepBuffers<V: Summable> {
     /// By slot, layer, slice and batch.
     pub traces: Vec<Trace<V>>,
     /// By the modes of all boundary faces, then by batch: the inflow, or after the sweep the outflow.
@@ -39,7 +43,7 @@ pub struct SweepBuffers<V: Lanes> {
     /// What enters it from the cell before, by batch.
     pub entering: Vec<Coefficients<V>>,
     /// Its moments along the direction, by slice and channel.
-    pub along: Vec<Six<V>>,
+    pub along: Vec<RoundedSix<V::Real>>,
 }
 
 /// What stays the same throughout a sweep, through cells of so many slices.
@@ -60,7 +64,7 @@ pub struct Course<'a, V, const SLICES: usize> {
     pub places: &'a [usize],
 }
 
-impl<V: Lanes, const SLICES: usize> Course<'_, V, SLICES> {
+impl<V: Summable, const SLICES: usize> Course<'_, V, SLICES> {
     /// The cells that stand on a triangle.
     #[inline(always)]
     pub fn cells(&self, triangle: usize) -> Range<usize> {
@@ -195,7 +199,11 @@ impl<V: Lanes, const SLICES: usize> Course<'_, V, SLICES> {
         );
         let thickness = if SLICES > 1 { transport.grid().cells[cell].thickness } else { 1.0 };
         let (steepness, system) =
-            (zero.splat(passage.transit / thickness), System::<EXITS>::new(zero, passage));
+            (zero.splat(passage.transit / thickness), System::<V, EXITS>::new(zero, passage));
+        let floor = ComplexLanes::splat(
+            zero,
+            if V::Real::PRECISION == Precision::Single { FLOOR_OF_SINGLE.into() } else { ZERO },
+        );
         for slice in 0..SLICES {
             for rows in soon.iter().filter(|_| SLICES > 1) {
                 let part = rows.len() / LEVELS;
@@ -218,7 +226,7 @@ impl<V: Lanes, const SLICES: usize> Course<'_, V, SLICES> {
                     let mut h = [ComplexLanes::zero(zero); BASIS];
                     if SLICES > 1 {
                         let entry = speeds.entry[slice].scale(steepness);
-                        unroll!(for a in 0..BASIS => h[a] = entry * entering[a]);
+                        unroll!(for a in 0..BASIS => h[a] = floor.plus_product(entry, entering[a]));
                     }
                     gain.add(zero, along, &mut h);
                     black_box(&system).solve(black_box(&inverses), &mut h, traces, places);

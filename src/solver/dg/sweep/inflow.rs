@@ -4,10 +4,10 @@ use super::source::SweepSource;
 use super::sweeper::Sweeper;
 use crate::base::ZERO;
 use crate::kinetic::Node;
-use crate::linalg::simd::{ComplexLanes, Lanes};
+use crate::linalg::simd::{ComplexLanes, Summable};
 use crate::solver::dg::kernel::speeds::per_node;
 
-impl<V: Lanes> Sweeper<'_, V> {
+impl<V: Summable> Sweeper<'_, V> {
     /// h = α ρᵣ + 2 u·c + (lagged part) on walls, and the prescribed state at the far field.
     pub fn set_inflow(&mut self, direction: usize, source: SweepSource) {
         let (transport, zero, batches) = (self.transport, self.zero, self.batches());

@@ -2,7 +2,8 @@
 
 use super::source::Mirrored;
 use super::sweeper::Sweeper;
-use crate::linalg::simd::Lanes;
+use crate::base::ZERO;
+use crate::linalg::simd::{ComplexLanes, Summable};
 use crate::solver::dg::transport::Transport;
 
 impl Mirrored {
@@ -15,34 +16,39 @@ impl Mirrored {
     }
 
     /// Keeps the outflow of the direction that has just been swept.
-    pub fn keep<V: Lanes>(&self, sweeper: &Sweeper<V>, direction: usize) {
+    pub fn keep<V: Summable>(&self, sweeper: &Sweeper<V>, direction: usize) {
         let n = sweeper.transport.rule.directions[direction].0;
         let planes = sweeper.transport.lone_mirrors.iter().zip(&self.0[direction]);
         for (plane, kept) in planes.filter(|(plane, _)| !plane.sends(n)) {
-            let faces = || plane.faces.iter().map(|&face| sweeper.boundary(face));
-            let mut lanes =
-                Vec::with_capacity(2 * V::COUNT * faces().map(<[_]>::len).sum::<usize>());
-            for h in faces().flatten() {
-                lanes.extend_from_slice(h.re.lanes());
-                lanes.extend_from_slice(h.im.lanes());
+            let (layout, batches) = (&sweeper.transport.layout, sweeper.batches());
+            let modes =
+                || plane.faces.iter().flat_map(|&face| sweeper.boundary(face).chunks(batches));
+            let mut values = vec![ZERO; modes().count() * layout.per_mode];
+            for (mode, values) in modes().zip(values.chunks_mut(layout.per_mode)) {
+                for (batch, h) in mode.iter().enumerate() {
+                    h.store(&mut values[sweeper.transport.in_batch(batch, V::COUNT)]);
+                }
             }
-            kept.get_or_init(|| lanes);
+            kept.get_or_init(|| values);
         }
     }
 
     /// Makes the outflow of a direction's images its inflow.
-    pub fn reflect<V: Lanes>(&self, sweeper: &mut Sweeper<V>, direction: usize) {
+    pub fn reflect<V: Summable>(&self, sweeper: &mut Sweeper<V>, direction: usize) {
         let transport = sweeper.transport;
         for (index, plane) in transport.lone_mirrors.iter().enumerate() {
             // There is none if the image comes from the plane.
             let Some(kept) = self.0[plane.images[direction]][index].get() else { continue };
-            let mut vectors = kept.chunks_exact(V::COUNT);
+            let (zero, batches) = (sweeper.zero, sweeper.batches());
+            let mut modes = kept.chunks(transport.layout.per_mode);
             for &face in &plane.faces {
-                let sign = transport.outlets[face].law.specular();
-                let parts =
-                    sweeper.boundary_mut(face).iter_mut().flat_map(|h| [&mut h.re, &mut h.im]);
-                for (part, values) in parts.zip(&mut vectors) {
-                    part.lanes_mut().iter_mut().zip(values).for_each(|(lane, x)| *lane = sign * x);
+                let sign = zero.splat(transport.outlets[face].law.specular());
+                for (mode, values) in sweeper.boundary_mut(face).chunks_mut(batches).zip(&mut modes)
+                {
+                    for (batch, h) in mode.iter_mut().enumerate() {
+                        *h = ComplexLanes::load(zero, &values[transport.in_batch(batch, V::COUNT)])
+                            .scale(sign);
+                    }
                 }
             }
         }

@@ -10,7 +10,7 @@ use super::source::SweepSource;
 use super::sweeper::Sweeper;
 use crate::base::{Complex, Monitor, Result};
 use crate::kinetic::{Law, modes};
-use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
+use crate::linalg::simd::{ComplexLanes, Kernel, Lanes, Summable};
 use crate::mesh::Vector;
 use crate::solver::dg::transport::Transport;
 
@@ -123,7 +123,12 @@ impl Presweeps {
     }
 
     /// Sweeps from the inflow that has been set, and makes what comes back the new inflow.
-    pub fn run<V: Lanes>(&self, sweeper: &mut Sweeper<V>, direction: usize, source: SweepSource) {
+    pub fn run<V: Summable>(
+        &self,
+        sweeper: &mut Sweeper<V>,
+        direction: usize,
+        source: SweepSource,
+    ) {
         let (transport, zero, batches) = (sweeper.transport, sweeper.zero, sweeper.batches());
         let (directions, n) = (&transport.rule.directions, transport.rule.directions[direction].0);
         sweeper.find_outflow(direction, source);
@@ -153,7 +158,7 @@ impl Presweeps {
     }
 
     /// Sets a direction's inflow, which on the mirrors is what the last sweep left there.
-    fn reflect_into<V: Lanes>(
+    fn reflect_into<V: Summable>(
         &self,
         sweeper: &mut Sweeper<V>,
         direction: usize,
@@ -173,9 +178,13 @@ impl Presweeps {
     }
 
     /// The size of what enters through the circuit, weighed by its flux.
-    fn returning<V: Lanes>(&self, sweeper: &Sweeper<V>, direction: usize) -> f64 {
+    fn returning<V: Summable>(&self, sweeper: &Sweeper<V>, direction: usize) -> f64 {
         let size = |z: ComplexLanes<V>| {
-            z.re.lanes().iter().zip(z.im.lanes()).map(|(re, im)| re.hypot(*im)).sum::<f64>()
+            z.re.lanes()
+                .iter()
+                .zip(z.im.lanes())
+                .map(|(&re, &im)| f64::hypot(re.into(), im.into()))
+                .sum::<f64>()
         };
         let entering = |face: usize| {
             let outlet = &sweeper.transport.outlets[face];

@@ -2,14 +2,16 @@
 
 use std::sync::OnceLock;
 
+use crate::base::Complex;
 use crate::kinetic::Drive;
+use crate::linalg::simd::Precision;
 use crate::solver::dg::element::TriangleModes;
 use crate::solver::dg::layout::Iterate;
 use crate::solver::dg::transport::Transport;
 
-/// What has left through the lone mirror planes, by direction and plane: the lanes of each face's
-/// modes and batches, real and imaginary in turn.
-pub struct Mirrored(pub(super) Vec<Vec<OnceLock<Vec<f64>>>>);
+/// What has left through the lone mirror planes, by direction and plane, and then by face, mode,
+/// part and node.
+pub struct Mirrored(pub(super) Vec<Vec<OnceLock<Vec<Complex>>>>);
 
 impl Mirrored {
     pub fn new(Transport { rule, lone_mirrors, .. }: &Transport) -> Self {
@@ -25,11 +27,13 @@ pub struct SweepSource<'a> {
     pub mirrored: Option<&'a Mirrored>,
     /// What [`Self::emission`] has given.
     pub emitted: Option<&'a [TriangleModes]>,
+    /// Of the distribution in [`super::step`]. Only prisms have the single one.
+    pub precision: Precision,
 }
 
 impl<'a> SweepSource<'a> {
     pub fn new(x: Iterate<'a>, drive: Option<&'a Drive>) -> Self {
-        Self { x, drive, mirrored: None, emitted: None }
+        Self { x, drive, mirrored: None, emitted: None, precision: Precision::Double }
     }
 
     /// Where the drive has an emission: that, plus what collisions give back.

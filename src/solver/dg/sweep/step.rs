@@ -8,7 +8,7 @@ use super::source::{Mirrored, SweepSource};
 use super::sweeper::Sweeper;
 use crate::base::{Complex, Monitor, Result, ZERO, invalid};
 use crate::kinetic::{Law, Velocity, dot, modes};
-use crate::linalg::simd::{ComplexLanes, Kernel, Lanes};
+use crate::linalg::simd::{ComplexLanes, Kernel, Lanes, Precision, Summable};
 use crate::linalg::vector;
 use crate::solver::dg::element::{BASIS, TriangleModes};
 use crate::solver::dg::layout::Layout;
@@ -34,6 +34,7 @@ pub struct Swept {
     pub mirrored: Mirrored,
     /// See [`SweepSource::emitted`].
     pub emitted: Option<Vec<TriangleModes>>,
+    pub precision: Precision,
 }
 
 /// The sums over some of the directions.
@@ -80,7 +81,16 @@ struct Share<'a> {
 impl Kernel for Share<'_> {
     type Output = Result<()>;
 
-    fn run<V: Lanes>(mut self, zero: V) -> Result<()> {
+    fn run<V: Lanes>(self, zero: V) -> Result<()> {
+        match self.source.precision {
+            Precision::Single => self.sweep(zero.rough_zero()),
+            Precision::Double => self.sweep(zero),
+        }
+    }
+}
+
+impl Share<'_> {
+    fn sweep<V: Summable>(mut self, zero: V) -> Result<()> {
         let Self { transport, presweeps, source, monitor, .. } = self;
         let mut sweeper = Sweeper::new(transport, zero);
         for &direction in self.directions {
@@ -106,10 +116,8 @@ impl Kernel for Share<'_> {
         }
         Ok(())
     }
-}
 
-impl Share<'_> {
-    fn note_inflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
+    fn note_inflow<V: Summable>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, batches) = (self.transport, sweeper.batches());
         let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
         for face in self.presweeps.reentries(transport, direction) {
@@ -125,7 +133,12 @@ impl Share<'_> {
     }
 
     #[inline(always)]
-    fn collect_outflow<V: Lanes>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
+    fn collect_outflow<V: Summable>(
+        &mut self,
+        sweeper: &Sweeper<V>,
+        direction: usize,
+        pair: usize,
+    ) {
         let (transport, zero, batches) = (self.transport, sweeper.zero, sweeper.batches());
         let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
         let (n, share) = transport.rule.directions[direction];
@@ -235,7 +248,8 @@ pub fn step(
         }
     }
     add_lagged(transport, &arriving, next.lagged);
-    Ok(Swept { x, outflow, arriving, entered, mirrored, emitted })
+    let precision = source.precision;
+    Ok(Swept { x, outflow, arriving, entered, mirrored, emitted, precision })
 }
 
 /// Sends back what arrives at each lagged face, or hands it to the periodic twin.

@@ -5,17 +5,16 @@ use std::cell::OnceCell;
 use super::column::{Course, Product, SweepBuffers};
 use super::source::SweepSource;
 use crate::kinetic::EDGE_MODES;
-use crate::linalg::simd::{ComplexLanes, Lanes, prefetch};
+use crate::linalg::simd::{ComplexLanes, Precision, Real, Summable, prefetch};
 use crate::solver::dg::element::{BASIS, LEVELS, Slices, TriangleModes};
 use crate::solver::dg::kernel::channels::Channels;
 use crate::solver::dg::kernel::frame::Frame;
 use crate::solver::dg::kernel::six::Coefficients;
-use crate::solver::dg::kernel::six::Six;
 use crate::solver::dg::kernel::speeds::Speeds;
 use crate::solver::dg::transport::Transport;
 
 /// One thread's workspace. A *batch* is one part of the distribution for one vector of nodes.
-pub struct Sweeper<'a, V: Lanes> {
+pub struct Sweeper<'a, V: Summable> {
     pub transport: &'a Transport,
     pub zero: V,
     pub speeds: Vec<Speeds<V>>,
@@ -31,7 +30,7 @@ pub struct Sweeper<'a, V: Lanes> {
     kept: Vec<Coefficients<V>>,
 }
 
-impl<'a, V: Lanes> Sweeper<'a, V> {
+impl<'a, V: Summable> Sweeper<'a, V> {
     pub fn new(transport: &'a Transport, zero: V) -> Self {
         let Transport { rule, model, conditions, .. } = transport;
         let slices = [0, rule.pairs()].map(|direction| Slices::new(rule.directions[direction].0.z));
@@ -51,7 +50,7 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
             boundary: vec![nothing; transport.layout.all_modes() * batches],
             cell: vec![[nothing.interleaved(); BASIS]; per_cell],
             entering: vec![[nothing; BASIS]; batches],
-            along: vec![Six::zero(zero); LEVELS * model.moments.len()],
+            along: vec![Default::default(); LEVELS * model.moments.len()],
         };
         let place = |batch: usize| batch % model.parts * speeds.len() + batch / model.parts;
         let places = (0..batches).map(place).collect();
@@ -104,9 +103,12 @@ impl<'a, V: Lanes> Sweeper<'a, V> {
     }
 
     fn sweep(&mut self, direction: usize, from: SweepSource, product: Product<V>) {
-        match self.transport.element.levels {
-            1 => self.sweep_in::<1>(direction, from, product),
-            _ => self.sweep_in::<LEVELS>(direction, from, product),
+        if const { matches!(V::Real::PRECISION, Precision::Double) }
+            && self.transport.element.levels == 1
+        {
+            self.sweep_in::<1>(direction, from, product);
+        } else {
+            self.sweep_in::<LEVELS>(direction, from, product);
         }
     }
 

@@ -13,12 +13,11 @@ use std::sync::{Arc, OnceLock};
 pub use correction::SyntheticCorrector;
 pub use iteration::SyntheticIteration;
 use local::{SyntheticEquations, WeakGradient};
-pub use rounding::Precision;
 use traces::Traces;
 
 use super::transport::Transport;
 use crate::base::{Monitor, Result};
-use crate::linalg::simd::{Real, prefetch};
+use crate::linalg::simd::{Precision, Real, prefetch};
 use crate::linalg::{Factorisation, FrontMatrix, Ordering, Panel, Symmetry};
 use crate::solver::workspace::Workspace;
 

@@ -13,13 +13,6 @@ use crate::base::Complex;
 use crate::kinetic::DENSITY;
 use crate::solver::dg::transport::Transport;
 
-/// Of the elimination. Single precision takes half the time.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Precision {
-    Single,
-    Double,
-}
-
 const ROUNDING: f64 = f32::EPSILON as f64 / 2.0;
 
 /// The largest answer to accept. Films and necks first take more iterations at ten times this.

@@ -1,0 +1,18 @@
+// Estimates that once fell short, each against a solve that is finer where it was weak.
+import "../reference/drawn_at_random" as devices;
+
+// How many times its estimate a device's force changes, on its mesh as `finer` makes it.
+fn shortfall(seed, finer, more_directions) {
+    let device = devices::planar(seed);
+    let flow = solve(device.gas, device.setup);
+    let setup = device.setup + #{ velocities: polar(#{ directions: more_directions * flow.velocities.directions }), check_mesh: false };
+    setup.remove("accuracy");
+    abs(flow.force / solve(finer.call(flow.mesh), setup).force - 1) / flow.error
+}
+
+// The rays round an ellipse in a box show only on the last mesh.
+assert(shortfall(15142, |mesh| mesh, 4) < 1);
+
+// In free flight, a squeezed gas and a sliding bar converge slowly.
+assert(shortfall(14038, |mesh| mesh.refine(), 1) < 1);
+assert(shortfall(16171, |mesh| mesh.refine(), 1) < 1.5);
