@@ -1,7 +1,7 @@
-//! The accelerometer of the example `from_mask`, with its elastic mode: alone, on threads, in a picture
+//! The accelerometer of the example `from_mask`, with its elastic mode: alone, in a picture
 //! and over pressure.
 
-use crate::process::{Run, eval, on_baseline, on_one_and_two};
+use crate::process::{Run, eval, on_baseline};
 use crate::whole::{ATMOSPHERE, plate};
 
 /// `found` is the device at this `pressure`, and `start` the time before it.
@@ -26,14 +26,13 @@ fn gigabytes(run: &Run) -> f64 {
 
 /// Targets are in brackets.
 pub fn at_one_atmosphere() {
-    let [one, two] = on_one_and_two(&device("101325", "#{ q: found.quality_factor }"), 1);
-    println!("Q = {:.4} in {:.1} s and {:.2} GB", two.get("q"), two.seconds, gigabytes(&two));
-    println!("one thread takes {:.2} times as long (1.8)", one.seconds / two.seconds);
+    let alone = eval(&device("101325", "#{ q: found.quality_factor }"), 2, 1);
+    println!("Q = {:.4} in {:.1} s and {:.2} GB", alone.get("q"), alone.seconds, gigabytes(&alone));
     if let Some(unit) = on_baseline(&plate([8, 8], ATMOSPHERE), 1) {
         println!(
             "that is {:.2} times the time and {:.2} times the memory of the baseline's 8 × 8 holes (1 and 1): {:.1} s",
-            two.seconds / unit.seconds,
-            two.megabytes / unit.megabytes,
+            alone.seconds / unit.seconds,
+            alone.megabytes / unit.megabytes,
             unit.seconds
         );
     }

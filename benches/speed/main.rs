@@ -273,6 +273,7 @@ fn main() {
         ("prisms", devices::prisms),
         ("perforated", devices::perforated),
         ("whole", whole::devices),
+        ("threads", whole::threads),
         ("accelerometer", accelerometer::at_one_atmosphere),
         ("pressures", accelerometer::over_pressure),
         ("meshing", whole::meshing),

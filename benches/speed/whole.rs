@@ -1,7 +1,7 @@
 //! Whole devices, each against its budget. Times count in T, which `BASELINE` takes for a quarter of
 //! 8 × 8 holes; without one, T is this binary's own time for that, and the budgets say nothing.
 
-use crate::process::{Run, eval, on_baseline, run};
+use crate::process::{Run, eval, on_baseline, on_one_and_two, run};
 
 const HEADER: &str = "| | seconds | in T | budget | GB | budget | prisms | KB a prism | estimate |\n\
                       |---|--:|--:|--:|--:|--:|--:|--:|--:|";
@@ -73,6 +73,14 @@ pub fn devices() {
         ));
     }
     notes.iter().for_each(|note| println!("\n{note}"));
+}
+
+pub fn threads() {
+    let [one, two] = on_one_and_two(&plate([24, 16], ATMOSPHERE), 1);
+    let (cells, seconds, gain) = (two.get("cells"), two.seconds, one.seconds / two.seconds);
+    println!(
+        "{cells} prisms take {seconds:.1} s on two threads, and {gain:.2} times as long on one (1.8)"
+    );
 }
 
 fn growth(small: &Run, large: &Run) -> String {

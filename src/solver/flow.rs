@@ -224,9 +224,12 @@ impl Flow {
 
     /// ∫ traction · test motion, over the walls.
     pub fn force(&self, test: &Motions, monitor: &dyn Monitor) -> Result<Complex> {
-        let test = self.test_drive(test)?;
+        self.work(&self.test_drive(test)?, monitor)
+    }
+
+    pub(super) fn work(&self, test: &Drive, monitor: &dyn Monitor) -> Result<Complex> {
         let solution =
-            if self.multiple(&test).is_some() { &self.first } else { self.solution(monitor)? };
+            if self.multiple(test).is_some() { &self.first } else { self.solution(monitor)? };
         Ok(test.work(solution.traction()))
     }
 
@@ -255,7 +258,7 @@ impl Flow {
         multiple(drive, &self.drive)
     }
 
-    fn test_drive(&self, test: &Motions) -> Result<Drive> {
+    pub(super) fn test_drive(&self, test: &Motions) -> Result<Drive> {
         for (face, law) in self.grid().faces.iter().zip(&self.laws().faces) {
             let name = self.grid().name(face);
             ensure!(

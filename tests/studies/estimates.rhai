@@ -16,3 +16,8 @@ assert(shortfall(15142, |mesh| mesh, 4) < 1);
 // In free flight, a squeezed gas and a sliding bar converge slowly.
 assert(shortfall(14038, |mesh| mesh.refine(), 1) < 1);
 assert(shortfall(16171, |mesh| mesh.refine(), 1) < 1.5);
+
+// Two meshes of under 220 prisms gave a disc in a box the same force, which was 4 % too high.
+let disc = devices::spatial(18024);
+let usual = solve(disc.gas, disc.setup);
+assert(abs(usual.force / solve(disc.gas, disc.setup + #{ accuracy: 0.006 }).force - 1) < usual.error);

@@ -29,8 +29,8 @@ const RATES: [f64; 2] = [2.3, 4.0];
 const FIRST_AIM: f64 = 1e-4;
 
 /// On very few prisms, errors of opposite signs are each large, and two meshes often agree by chance.
-/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 300.
-const FEW_PRISMS: f64 = 20.0;
+/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 430.
+const FEW_PRISMS: f64 = 32.0;
 
 /// Cells of this many free paths are half way from free flight to a viscous gas.
 const VISCOUS_FROM: f64 = 3.0;
@@ -38,8 +38,8 @@ const VISCOUS_FROM: f64 = 3.0;
 /// In viscous cells the error is up to this times the jumps. In free flight they tell nothing.
 const ERROR_BY_JUMPS: f64 = 4.0;
 
-/// The share of a mesh's least estimate that the iteration's bound may reach, which leaves a tenth:
-/// the bound is four times too high or more.
+/// The share of a mesh's least estimate that the iteration's bound may reach, where that bound is
+/// three times too high or more.
 const ITERATION_SHARE: f64 = 0.4;
 
 /// What a refusal may suggest. The first takes the coarsest meshes of a solid.

@@ -59,9 +59,9 @@ impl ForceStudy<'_> {
     }
 
     pub fn measure(&self, flow: &Flow) -> Result<Forces> {
-        let test = (self.test)(flow)?;
-        let faces = flow.grid().faces.iter().zip(test.drive(flow.grid())?.faces);
-        let lost = |(face, drive): (&Face, FaceDrive)| {
+        let mut test = flow.test_drive(&(self.test)(flow)?)?;
+        let faces = flow.grid().faces.iter().zip(&test.faces);
+        let lost = |(face, drive): (&Face, &FaceDrive)| {
             let (area, unit) = (face.normal.norm(), face.normal.normalize());
             let of_mode = |u: &Velocity| {
                 FREE_SLIDING * u.norm_squared()
@@ -70,11 +70,9 @@ impl ForceStudy<'_> {
             area * drive.velocity.iter().map(of_mode).sum::<f64>()
         };
         let in_vacuum = faces.map(lost).sum();
-        Ok(Forces {
-            force: flow.force(&test, self.monitor)?,
-            power: flow.force(&test.conjugate(), self.monitor)?,
-            in_vacuum,
-        })
+        let force = flow.work(&test, self.monitor)?;
+        test.faces.iter_mut().flat_map(|face| &mut face.velocity).for_each(Velocity::conjugate_mut);
+        Ok(Forces { force, power: flow.work(&test, self.monitor)?, in_vacuum })
     }
 }
 
