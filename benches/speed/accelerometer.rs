@@ -37,7 +37,7 @@ pub fn at_one_atmosphere() {
         );
     }
     let picture = r#"let solving = start.elapsed;
-        plot_field("loss.png", found.flow, #{ field: "dissipation", slice: #{ z: 7 } });
+        plot_field("loss.png", found.flow, "dissipation", #{ boundaries: "moving" });
         #{ solving: solving, picture: start.elapsed - solving }"#;
     let run = eval(&device("101325", picture), 2, 1);
     println!("a picture takes {:.1} s after {:.1} s", run.get("picture"), run.get("solving"));

@@ -107,7 +107,7 @@ fn boxed_plate(size: f64) -> String {
 /// double precision.
 pub fn swept_plate(gas: &str, options: &str) -> String {
     format!(
-        "{SHAPES} let flow = solve({PLATE_IN_BOX}, #{{ {gas}, accuracy: 0.01, boundaries: moving([0, 0, 1]), {options} }});
+        "{SHAPES} let flow = solve({PLATE_IN_BOX}, #{{ {gas}, accuracy: 0.002, boundaries: moving([0, 0, 1]), {options} }});
         flow.seconds + #{{ cells: flow.mesh.cells, iterations: flow.iterations, velocities: flow.velocities.count }}"
     )
 }

@@ -10,6 +10,9 @@ use crate::solver::setup::Setup;
 /// Aim this far below the error that is wanted, so that one more mesh is seldom needed.
 pub const MARGIN: f64 = 0.7;
 
+/// The share of the target that any iteration may leave.
+pub const ITERATION_ERROR: f64 = 0.02;
+
 /// In each method, `wanted` is the factor by which the last error must shrink.
 pub trait Ladder {
     fn first(&mut self, setup: &Setup, monitor: &dyn Monitor) -> Result<Domain>;

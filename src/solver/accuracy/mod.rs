@@ -21,7 +21,7 @@ use std::sync::Arc;
 pub use drawing::Drawing;
 pub use estimate::Estimate;
 use estimate::{ERROR_BEFORE, Errors, Estimates};
-use ladder::{Bisection, Ladder};
+use ladder::{Bisection, ITERATION_ERROR, Ladder};
 use redrawing::Redrawing;
 use resolution::paths_per_cell;
 pub use trial::Mode;
@@ -109,9 +109,6 @@ pub struct Accuracy {
 }
 
 impl Accuracy {
-    /// The share of the target that any iteration may leave.
-    const ITERATION_ERROR: f64 = 0.02;
-
     /// For a drawing that is given no `accuracy`.
     pub fn default_target(dimension: Dimension) -> f64 {
         if dimension == Dimension::Plane { 1e-3 } else { 1e-2 }
@@ -119,7 +116,7 @@ impl Accuracy {
 
     /// A stop at which the iteration's own error is far below the target.
     pub fn goal(&self) -> Goal {
-        Goal::Force(Self::ITERATION_ERROR * self.target)
+        Goal::Force(ITERATION_ERROR * self.target)
     }
 
     /// The residual at which the iteration's own error is far below the target.

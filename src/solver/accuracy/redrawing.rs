@@ -1,9 +1,8 @@
 //! Finer meshes of a drawing: each step meshes it anew, at a higher fineness.
 
-use super::Accuracy;
 use super::drawing::Drawing;
 use super::estimate::{Errors, Forces};
-use super::ladder::{Ladder, MARGIN, past_limit};
+use super::ladder::{ITERATION_ERROR, Ladder, MARGIN, past_limit};
 use super::refusal;
 use super::resolution::paths_per_cell;
 use super::trial::{ForceStudy, Trial};
@@ -38,7 +37,7 @@ const VISCOUS_FROM: f64 = 3.0;
 /// In viscous cells the error is up to this times the jumps. In free flight they tell nothing.
 const ERROR_BY_JUMPS: f64 = 4.0;
 
-/// The share of a mesh's least estimate that the iteration's bound may reach, where that bound is
+/// The share of a mesh's least estimate that the iteration's bound may reach. That bound is
 /// three times too high or more.
 const ITERATION_SHARE: f64 = 0.4;
 
@@ -300,11 +299,8 @@ impl Ladder for Redrawing<'_> {
         let least = self.least_errors(&mesh, &coarse);
         if let Goal::Force(allowed) = &mut setup.control.goal {
             let lowest = least.iter().copied().fold(self.target, f64::min);
-            *allowed = (Accuracy::ITERATION_ERROR * self.target).max(if self.is_trusted() {
-                ITERATION_SHARE * lowest
-            } else {
-                0.0
-            });
+            let beside_mesh = if self.is_trusted() { ITERATION_SHARE * lowest } else { 0.0 };
+            *allowed = beside_mesh.max(ITERATION_ERROR * self.target);
         }
         // The fine flow needs the room.
         let before = coarse.forces;
