@@ -95,11 +95,13 @@ impl Transport {
         })
     }
 
-    /// Where a batch of so many `lanes` starts among values by part and node, up to the end of its part.
+    /// Where a batch of so many `lanes` starts among values by mode, part and node, up to the end of its
+    /// part. Its nodes are the `group`th.
     #[inline(always)]
-    pub fn in_batch(&self, batch: usize, lanes: usize) -> Range<usize> {
-        let (parts, nodes) = (self.model.parts, self.rule.nodes.len());
-        batch % parts * nodes + batch / parts * lanes..(batch % parts + 1) * nodes
+    pub fn in_batch(&self, [mode, part, group]: [usize; 3], lanes: usize) -> Range<usize> {
+        let nodes = self.rule.nodes.len();
+        let first = (mode * self.model.parts + part) * nodes;
+        first + group * lanes..first + nodes
     }
 
     #[inline(always)]

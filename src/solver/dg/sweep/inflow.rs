@@ -12,8 +12,7 @@ impl<V: Summable> Sweeper<'_, V> {
     pub fn set_inflow(&mut self, direction: usize, source: SweepSource) {
         let (transport, zero, batches) = (self.transport, self.zero, self.batches());
         let (rule, layout, parts) = (&transport.rule, &transport.layout, transport.model.parts);
-        let (n, pair, nodes) =
-            (rule.directions[direction].0, direction % rule.pairs(), rule.nodes.len());
+        let (n, pair) = (rule.directions[direction].0, direction % rule.pairs());
         let (speeds, boundary) = (&self.speeds, &mut self.work.boundary);
         let entering = || {
             transport
@@ -48,8 +47,8 @@ impl<V: Summable> Sweeper<'_, V> {
                                 continue;
                             }
                             for (part, target) in target.iter_mut().enumerate() {
-                                let values = &lagged[(mode * parts + part) * nodes..]
-                                    [group * V::COUNT..nodes];
+                                let values =
+                                    &lagged[transport.in_batch([mode, part, group], V::COUNT)];
                                 *target =
                                     target.plus_scaled(factor, ComplexLanes::load(zero, values));
                             }

@@ -1,5 +1,7 @@
 //! What has left through the lone mirror planes in a sweep.
 
+use std::ops::Range;
+
 use super::source::Mirrored;
 use super::sweeper::Sweeper;
 use crate::base::ZERO;
@@ -26,7 +28,7 @@ impl Mirrored {
             let mut values = vec![ZERO; modes().count() * layout.per_mode];
             for (mode, values) in modes().zip(values.chunks_mut(layout.per_mode)) {
                 for (batch, h) in mode.iter().enumerate() {
-                    h.store(&mut values[sweeper.transport.in_batch(batch, V::COUNT)]);
+                    h.store(&mut values[in_mode::<V>(sweeper.transport, batch)]);
                 }
             }
             kept.get_or_init(|| values);
@@ -46,11 +48,18 @@ impl Mirrored {
                 for (mode, values) in sweeper.boundary_mut(face).chunks_mut(batches).zip(&mut modes)
                 {
                     for (batch, h) in mode.iter_mut().enumerate() {
-                        *h = ComplexLanes::load(zero, &values[transport.in_batch(batch, V::COUNT)])
+                        *h = ComplexLanes::load(zero, &values[in_mode::<V>(transport, batch)])
                             .scale(sign);
                     }
                 }
             }
         }
     }
+}
+
+/// Where a batch lies among the values of one mode.
+#[inline(always)]
+fn in_mode<V: Summable>(transport: &Transport, batch: usize) -> Range<usize> {
+    let parts = transport.model.parts;
+    transport.in_batch([0, batch % parts, batch / parts], V::COUNT)
 }

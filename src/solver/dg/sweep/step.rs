@@ -119,7 +119,7 @@ impl Share<'_> {
 
     fn note_inflow<V: Summable>(&mut self, sweeper: &Sweeper<V>, direction: usize, pair: usize) {
         let (transport, batches) = (self.transport, sweeper.batches());
-        let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
+        let parts = transport.model.parts;
         for face in self.presweeps.reentries(transport, direction) {
             let sign = sweeper.zero.splat(transport.outlets[face].law.specular());
             let entered = &mut self.entered[transport.layout.lagged(pair, face)];
@@ -127,7 +127,7 @@ impl Share<'_> {
                 let (mode, group, part) = (k / batches, k % batches / parts, k % parts);
                 values
                     .scale(sign)
-                    .store(&mut entered[(mode * parts + part) * nodes..][group * V::COUNT..nodes]);
+                    .store(&mut entered[transport.in_batch([mode, part, group], V::COUNT)]);
             }
         }
     }
@@ -140,7 +140,7 @@ impl Share<'_> {
         pair: usize,
     ) {
         let (transport, zero, batches) = (self.transport, sweeper.zero, sweeper.batches());
-        let (parts, nodes) = (transport.model.parts, transport.rule.nodes.len());
+        let parts = transport.model.parts;
         let (n, share) = transport.rule.directions[direction];
         for (face, outlet) in transport.outlets.iter().enumerate() {
             let flux = share * outlet.normal.dot(&n);
@@ -168,7 +168,7 @@ impl Share<'_> {
                         h.iter().enumerate().take(if arriving.is_empty() { 0 } else { parts })
                     {
                         let target =
-                            &mut arriving[(mode * parts + part) * nodes..][group * V::COUNT..nodes];
+                            &mut arriving[transport.in_batch([mode, part, group], V::COUNT)];
                         if part == 0 { relative.store(target) } else { h.store(target) }
                     }
                 }
