@@ -6,6 +6,7 @@
 mod drawing;
 mod estimate;
 mod far_field;
+mod jumps;
 mod ladder;
 mod local;
 mod outside;

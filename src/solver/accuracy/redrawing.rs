@@ -1,10 +1,12 @@
 //! Finer meshes of a drawing: each step meshes it anew, at a higher fineness.
 
+use std::sync::Arc;
+
 use super::drawing::Drawing;
-use super::estimate::{Errors, Forces};
+use super::estimate::Errors;
+use super::jumps::Jumps;
 use super::ladder::{ITERATION_ERROR, Ladder, MARGIN, past_limit};
 use super::refusal;
-use super::resolution::paths_per_cell;
 use super::trial::{ForceStudy, Trial};
 use crate::base::{Error, Monitor, Result, memory};
 use crate::mesh::Domain;
@@ -27,15 +29,19 @@ const RATES: [f64; 2] = [2.3, 4.0];
 /// No first mesh aims below this error: those on the way there cost little, and show the rate.
 const FIRST_AIM: f64 = 1e-4;
 
-/// On very few prisms, errors of opposite signs are each large, and two meshes often agree by chance.
-/// So a first estimate on N prisms is at least this over N^(4/3), which is 1 % at 430.
-const FEW_PRISMS: f64 = 32.0;
-
-/// Cells of this many free paths are half way from free flight to a viscous gas.
-const VISCOUS_FROM: f64 = 3.0;
-
-/// In viscous cells the error is up to this times the jumps. In free flight they tell nothing.
+/// In viscous cells the error is up to this times the jumps.
 const ERROR_BY_JUMPS: f64 = 4.0;
+
+/// The power of the fineness by which jumps fall.
+const JUMP_RATE: f64 = 2.0;
+
+/// Jumps fall more slowly than the error, and overstate it on fine meshes and round many narrow
+/// features. There they raise no estimate above this share of the usual error.
+const CEILING: f64 = 0.7;
+
+/// Very few prisms err by more than is usual, so on N of them the ceiling is at least this over
+/// N^(4/3), which is 1 % at 430.
+const FEW_PRISMS: f64 = 32.0;
 
 /// The share of a mesh's least estimate that the iteration's bound may reach. That bound is
 /// three times too high or more.
@@ -58,12 +64,7 @@ struct Start {
     unit: f64,
     /// The power of the fineness by which the error rises below that.
     coarse_rate: f64,
-    /// Meshes that are not nested can agree by chance, so an estimate is at least a share of the usual
-    /// error: from two meshes, and from more. In space, counts of edges and layers rise in coarse steps.
-    luckiest: [f64; 2],
-    /// What free flight, which has no singular corners, makes of that least estimate, if all of the
-    /// force returns. That is at the `unit` of fineness: shadows have sharp edges, so their error falls
-    /// one order more slowly.
+    /// The error over the jumps in free flight, where those mostly cancel.
     in_flight: f64,
 }
 
@@ -75,8 +76,7 @@ const IN_PLANE: Start = Start {
     coarsest: 0.5,
     unit: 1.0,
     coarse_rate: 4.0,
-    luckiest: [1.0, 0.15],
-    in_flight: 1.7,
+    in_flight: 0.17,
 };
 
 /// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
@@ -88,8 +88,7 @@ const IN_SPACE: Start = Start {
     coarsest: 0.35,
     unit: 0.75,
     coarse_rate: 1.7,
-    luckiest: [0.7; 2],
-    in_flight: 0.03,
+    in_flight: 0.06,
 };
 
 impl Start {
@@ -118,16 +117,6 @@ fn is_finer(fine: &Domain, coarse: &Domain) -> bool {
             && fine.plan().cells().len() > coarse.plan().cells().len()
     });
     grows_both_ways && 3 * fine.cell_count() >= 4 * coarse.cell_count()
-}
-
-/// What the adjoint-weighted jumps show of a planar force's error, whatever another mesh gives.
-fn jump_error(flow: &Flow, study: &ForceStudy) -> Result<f64> {
-    let jumps = flow.error_indicators(&(study.test)(flow)?, study.monitor)?;
-    let weighted = flow.grid().cells.iter().zip(jumps).map(|(cell, sides)| {
-        let square = cell.volume * flow.setup().conditions.delta.powi(2);
-        sides.iter().sum::<f64>() * square / (square + VISCOUS_FROM.powi(2))
-    });
-    Ok(ERROR_BY_JUMPS * weighted.sum::<f64>())
 }
 
 pub struct Redrawing<'a> {
@@ -218,23 +207,35 @@ impl<'a> Redrawing<'a> {
         self.mesh(1.0, monitor)
     }
 
-    /// The least relative error of each motion on the `mesh` of the present fineness, which follows `coarse`.
-    fn least_errors(&self, mesh: &Domain, coarse: &Trial) -> Vec<f64> {
-        let (start, fineness, is_first) =
-            (self.start, self.sizing.fineness, self.errors.is_empty());
-        let cells = mesh.cell_count() as f64;
-        let mut least = start.usual_error(fineness) * start.luckiest[usize::from(!is_first)];
-        if is_first && mesh.layered().is_some() {
-            least = least.max(FEW_PRISMS * cells.powf(-4.0 / 3.0));
-        }
-        let paths = paths_per_cell(&coarse.flows[0].problem, mesh);
-        let of_motion = |forces: &Forces| {
-            // What returns to a sliding body nearly cancels, and its error does not. Hence the root.
-            let in_flight =
-                start.in_flight * forces.returned_share().cbrt() * fineness / start.unit;
-            least * (paths + in_flight * VISCOUS_FROM) / (paths + VISCOUS_FROM)
+    /// The least relative error of each motion on the `mesh` of the present fineness, from the jumps of
+    /// `coarse`, which are so many times as large. They cost less there, and are known before the solve.
+    fn least_errors(
+        &self,
+        study: &ForceStudy,
+        mesh: &Domain,
+        (coarse, excess): (&Trial, f64),
+    ) -> Result<Vec<f64>> {
+        let usual = CEILING * self.start.usual_error(self.sizing.fineness);
+        let of_motion = |(flow, forces): (&Arc<Flow>, _)| {
+            if !self.is_trusted() {
+                return Ok(usual);
+            }
+            let jumps = match Jumps::of(study, flow, forces) {
+                // Each thread keeps whole directions, which in space may take more than the solve.
+                Err(Error::TooLarge(_)) if mesh.layered().is_some() => Jumps::UNKNOWN,
+                other => other?,
+            };
+            let viscous = ERROR_BY_JUMPS * jumps.viscous / excess;
+            let in_flight = self.start.in_flight * jumps.in_flight / excess;
+            Ok(if mesh.layered().is_some() {
+                let few = FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0);
+                (viscous + in_flight).min(usual.max(few))
+            } else {
+                // Triangles are cheap enough to heed all of the viscous jumps.
+                viscous + in_flight.min(usual)
+            })
         };
-        coarse.forces.iter().map(of_motion).collect()
+        coarse.flows.iter().zip(&coarse.forces).map(of_motion).collect()
     }
 
     /// The next mesh, and the ratio of its fineness to the present one.
@@ -296,7 +297,10 @@ impl Ladder for Redrawing<'_> {
         let (cells, mut setup) = (coarse.mesh().cell_count(), coarse.setup());
         (self.sizing.fineness, self.owed) =
             (self.sizing.fineness * ratio, self.owed.saturating_sub(1));
-        let least = self.least_errors(&mesh, &coarse);
+        // Where an outline set the coarse cells, they may shrink by more than the fineness says.
+        let by_count = (mesh.cell_count() as f64 / cells as f64).cbrt();
+        let gain = |rate: f64| ratio.max(by_count).powf(self.pace * rate);
+        let least = self.least_errors(study, &mesh, (&coarse, gain(JUMP_RATE)))?;
         if let Goal::Force(allowed) = &mut setup.control.goal {
             let lowest = least.iter().copied().fold(self.target, f64::min);
             let beside_mesh = if self.is_trusted() { ITERATION_SHARE * lowest } else { 0.0 };
@@ -306,9 +310,6 @@ impl Ladder for Redrawing<'_> {
         let before = coarse.forces;
         drop(coarse.flows);
         let fine = study.solve(&mesh, &setup)?;
-        // Where an outline set the coarse cells, they may shrink by more than the fineness says.
-        let by_count = (mesh.cell_count() as f64 / cells as f64).cbrt();
-        let gain = |rate: f64| ratio.max(by_count).powf(self.pace * rate);
         let rate = self.start.rate;
         let assumed = Errors::between(&before, &fine.forces, (gain(rate) - 1.0).recip());
         let corrected = |now: f64, before: f64| {
@@ -321,13 +322,7 @@ impl Ladder for Redrawing<'_> {
             .zip(&self.errors)
             .for_each(|(now, &before)| *now = now.zip(before, corrected));
         self.errors = assumed;
-        let motions = errors.iter_mut().zip(&fine.forces).zip(&fine.flows);
-        for (((errors, forces), flow), mut least) in motions.zip(least) {
-            // In space the jumps would take more memory than the solve.
-            if mesh.layered().is_none() && self.is_trusted() {
-                least =
-                    least.max(jump_error(flow, study)? / forces.power.norm().max(forces.noise()));
-            }
+        for ((errors, forces), least) in errors.iter_mut().zip(&fine.forces).zip(least) {
             *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
         }
         Ok((fine, errors))
