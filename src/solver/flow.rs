@@ -135,6 +135,11 @@ impl Flow {
         self.problem.whole().grid.cells.len() > self.grid().cells.len()
     }
 
+    /// Makes the solves that take their setup from this one test their short collar against this `error`.
+    pub(super) fn bound_collar(&mut self, error: f64) {
+        self.setup.reach = Reach::within(error);
+    }
+
     /// What enters those cells.
     pub(super) fn power_outside(&self) -> f64 {
         self.first.power_outside()
@@ -361,6 +366,15 @@ impl Flow {
 
     /// Where the error of [`Self::force`] arises.
     pub fn error_indicators(&self, test: &Motions, monitor: &dyn Monitor) -> Result<Indicators> {
+        Ok(self.problem.in_own_cells(&self.whole_indicators(test, monitor)?))
+    }
+
+    /// The same with the collar's cells.
+    pub(super) fn whole_indicators(
+        &self,
+        test: &Motions,
+        monitor: &dyn Monitor,
+    ) -> Result<Indicators> {
         let Response { solution: adjoint, factor } = self.adjoint_so_far(test, monitor)?;
         let mut shares = self.latest().error_indicators(&*adjoint, monitor)?;
         shares.as_flattened_mut().iter_mut().for_each(|share| *share *= factor.norm());

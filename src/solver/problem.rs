@@ -116,7 +116,7 @@ impl Problem {
             && self.whole().grid.cells.len() == other.whole().grid.cells.len()
             && self.own.laws == other.own.laws
             && self.open == other.open
-            && self.reach == other.reach
+            && self.reach.fineness() == other.reach.fineness()
     }
 
     /// The user's faces that are open space.
@@ -132,6 +132,11 @@ impl Problem {
     /// Where one of the user's cells is among those.
     pub fn whole_cell(&self, cell: usize) -> usize {
         self.collar.as_ref().map_or(cell, |collar| collar.cells[cell])
+    }
+
+    /// The user's part of what is given for each cell of the whole.
+    pub fn in_own_cells<T: Copy>(&self, whole: &[T]) -> Vec<T> {
+        (0..self.own.grid.cells.len()).map(|cell| whole[self.whole_cell(cell)]).collect()
     }
 
     /// A drive on the faces of the whole. Walls are at rest where the collar continues them.

@@ -97,6 +97,8 @@ pub enum Reach {
     Full(f64),
     /// Round a large device, only the nearest, unless it proves to bear more than this share of the force.
     Short(f64),
+    /// The same whatever it bears, since it has been compared with the full one.
+    Compared,
 }
 
 impl Reach {
@@ -108,7 +110,12 @@ impl Reach {
     }
 
     pub fn full(self) -> Self {
-        if let Self::Short(_) = self { Self::Full(1.0) } else { self }
+        Self::Full(self.fineness().unwrap_or(1.0))
+    }
+
+    /// None for a short collar.
+    pub fn fineness(self) -> Option<f64> {
+        if let Self::Full(fineness) = self { Some(fineness) } else { None }
     }
 
     /// In the plane, and round few prisms, trying a short collar costs more than it can save.

@@ -70,7 +70,7 @@ pub trait Solution: Any + Send + Sync {
         Ok(None)
     }
 
-    /// Where the error of that force arises.
+    /// Where the error of that force arises, in the cells of the mesh and of its collar.
     fn error_indicators(&self, adjoint: &dyn Solution, monitor: &dyn Monitor)
     -> Result<Indicators>;
 

@@ -174,8 +174,13 @@ impl ResponseCurve<'_> {
         if let Goal::Force(allowed) = &mut own.setup.control.goal {
             *allowed = allowed.max(FITTED * self.fit_tolerance());
         }
+        // A comparison of collars holds only where it was made.
+        let is_compared = own.setup.reach == Reach::Compared;
+        if is_compared {
+            own.setup.reach = own.setup.reach.full();
+        }
         let mut by_default = own.clone();
-        if let (Reach::Short(_), Reach::Full(_)) = (own.setup.reach, reach) {
+        if let (Reach::Short(_), Reach::Full(_) | Reach::Compared) = (own.setup.reach, reach) {
             by_default.setup.reach = own.setup.reach.full();
         }
         let prisms = top.flow.coarser.clone().filter(|mesh| mesh.layered().is_some());
@@ -187,7 +192,9 @@ impl ResponseCurve<'_> {
                 return Ok((case, forces));
             }
         }
-        Ok((own.with_velocities_of(&top.flow), top.forces))
+        let own = own.with_velocities_of(&top.flow);
+        let forces = if is_compared { self.solve(&own, place)?.forces } else { top.forces };
+        Ok((own, forces))
     }
 
     /// No weak resonance hides between two pressures, so where meshes err by more than `tol`, a check

@@ -21,3 +21,8 @@ assert(shortfall(16171, |mesh| mesh.refine(), 1) < 1.5);
 let disc = devices::spatial(18024);
 let usual = solve(disc.gas, disc.setup);
 assert(abs(usual.force / solve(disc.gas, disc.setup + #{ accuracy: 0.006 }).force - 1) < usual.error);
+
+// The usual collar and a coarser one gave a long wedge the same force, which a wide margin does not.
+let wedge = devices::planar(19104);
+let close = solve(wedge.gas, wedge.setup);
+assert(abs(close.force / solve(wedge.wide, wedge.setup + #{ accuracy: 4e-4 }).force - 1) < 1.5 * close.error);

@@ -156,7 +156,10 @@ impl Accuracy {
             }
         };
         let study = ForceStudy { modes, test: &Flow::motions, monitor };
-        let first = self.settled(&study, study.solve(&ladder.first(&setup, monitor)?, &setup)?)?;
+        let mesh = ladder.first(&setup, monitor)?;
+        let (first, by_collar) =
+            outside::choose(&study, &mesh, &setup, COLLAR_SHARE * self.target)?;
+        let first = (self.settled(&study, first)?, by_collar.unwrap_or_default());
         let (best, obstacle) = self.climb(&study, &mut *ladder, first)?;
         if let Some(obstacle) = obstacle {
             monitor.warn(&format!(
@@ -188,9 +191,9 @@ impl Accuracy {
         &self,
         study: &ForceStudy,
         ladder: &mut dyn Ladder,
-        mut coarse: Trial,
+        (mut coarse, mut by_collar): (Trial, Vec<Errors>),
     ) -> Result<(Refined, Option<String>)> {
-        let (mut tested, mut by_velocities, mut by_collar) = (0, vec![], vec![]);
+        let (mut tested, mut by_velocities) = (0, vec![]);
         let mut best = None;
         let mut wanted = 1.0;
         let obstacle = loop {

@@ -1,8 +1,12 @@
 //! The error that the gas beyond `open_space()` leaves: by its cells, its reach and its sponge.
 
+use std::sync::Arc;
+
 use super::estimate::{Errors, Forces};
+use super::jumps::Jumps;
 use super::trial::{ForceStudy, Trial};
 use crate::base::{Error, Result};
+use crate::mesh::Domain;
 use crate::solver::flow::Flow;
 use crate::solver::setup::{Reach, Setup};
 
@@ -17,6 +21,10 @@ const LEFT: f64 = 0.6;
 /// what the step before it showed.
 const SLOWEST: f64 = 0.5;
 
+/// In a collar coarser than the usual one, the errors of its cells and of its reach may cancel. So the
+/// usual one errs by at least this times its jumps.
+const ERROR_BY_JUMPS: f64 = 2.0;
+
 /// A collar has ten to thirty times its usual cells by then.
 const FINEST: f64 = 3.0;
 
@@ -24,10 +32,11 @@ const FINEST: f64 = 3.0;
 pub fn measure(study: &ForceStudy, flow: &Flow, own: &[Forces]) -> Result<Vec<Errors>> {
     match flow.setup().reach {
         _ if !flow.has_collar() => Ok(vec![Errors::default(); own.len()]),
-        Reach::Short(_) => {
-            let error = Reach::SHORT_ERROR * flow.power_outside();
-            Ok(vec![Errors { force: error, damping: error, stiffness: error }; own.len()])
+        Reach::Compared => {
+            let full = study.solve(flow.mesh(), &with_full_collar(flow))?;
+            beside_full(study, own, &full)
         }
+        Reach::Short(_) => Ok(vec![by_power(flow); own.len()]),
         Reach::Full(fineness) => {
             let setup = Setup { reach: Reach::Full(fineness / RATIO), ..flow.pinned() };
             Ok(Errors::between(own, &study.solve(flow.mesh(), &setup)?.forces, LEFT))
@@ -35,10 +44,62 @@ pub fn measure(study: &ForceStudy, flow: &Flow, own: &[Forces]) -> Result<Vec<Er
     }
 }
 
+fn by_power(flow: &Flow) -> Errors {
+    let error = Reach::SHORT_ERROR * flow.power_outside();
+    Errors { force: error, damping: error, stiffness: error }
+}
+
+fn with_full_collar(flow: &Flow) -> Setup {
+    Setup { reach: flow.setup().reach.full(), ..flow.pinned() }
+}
+
+/// The errors of a short collar with the forces `own`: its distance from the `full` one, and that one's errors.
+fn beside_full(study: &ForceStudy, own: &[Forces], full: &Trial) -> Result<Vec<Errors>> {
+    let apart = Errors::between(own, &full.forces, 1.0);
+    let beyond = measure(study, &full.flows[0], &full.forces)?;
+    Ok(apart.into_iter().zip(beyond).map(|(apart, beyond)| apart + beyond).collect())
+}
+
+/// Solves with a short collar if that errs by less than `allowed`, and else with the full one. The power
+/// that enters a short collar bounds its error, but a thin gas carries that power off and returns little.
+/// There the two are compared, and the errors are given too.
+pub fn choose(
+    study: &ForceStudy,
+    mesh: &Domain,
+    setup: &Setup,
+    allowed: f64,
+) -> Result<(Trial, Option<Vec<Errors>>)> {
+    let mut short = study.solve(mesh, &Setup { reach: Reach::Compared, ..setup.clone() })?;
+    if short.flows[0].setup().reach != Reach::Compared {
+        return Ok((short, None));
+    }
+    if short.relative(&[by_power(&short.flows[0])]) <= allowed {
+        if let Some(flow) = Arc::get_mut(&mut short.flows[0]) {
+            flow.bound_collar(allowed);
+        }
+        return Ok((short, None));
+    }
+    let full = study.solve(mesh, &with_full_collar(&short.flows[0]))?;
+    if short.relative(&Errors::between(&short.forces, &full.forces, 1.0)) <= allowed {
+        let errors = beside_full(study, &short.forces, &full)?;
+        if short.relative(&errors) <= allowed {
+            return Ok((short, Some(errors)));
+        }
+    }
+    Ok((full, None))
+}
+
 /// Refines the collar until its errors are within `target`, or it can go no further. Returns the
 /// trial with that collar, and its errors.
 pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Trial, Vec<Errors>)> {
     let mut errors = measure(study, &trial.flows[0], &trial.forces)?;
+    // In space the sweep that finds the jumps is dear, and the change alone has proved enough.
+    if trial.flows[0].has_collar() && trial.mesh().layered().is_none() {
+        for ((errors, flow), forces) in errors.iter_mut().zip(&trial.flows).zip(&trial.forces) {
+            let least = ERROR_BY_JUMPS * Jumps::of(study, flow, forces)?.outside;
+            *errors = errors.zip(forces.share(least.min(1.0)), f64::max);
+        }
+    }
     let mut shown = errors.clone();
     while let Reach::Full(fineness @ ..FINEST) = trial.flows[0].setup().reach
         && trial.relative(&errors) > target

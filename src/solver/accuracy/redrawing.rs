@@ -29,14 +29,11 @@ const RATES: [f64; 2] = [2.3, 4.0];
 /// No first mesh aims below this error: those on the way there cost little, and show the rate.
 const FIRST_AIM: f64 = 1e-4;
 
-/// In viscous cells the error is up to this times the jumps.
-const ERROR_BY_JUMPS: f64 = 4.0;
-
 /// The power of the fineness by which jumps fall.
 const JUMP_RATE: f64 = 2.0;
 
-/// Jumps fall more slowly than the error, and overstate it on fine meshes and round many narrow
-/// features. There they raise no estimate above this share of the usual error.
+/// Jumps overstate the error in free flight on fine meshes, and in a solid of many narrow features, where
+/// a needless mesh is dear. There they raise no estimate above this share of the usual error.
 const CEILING: f64 = 0.7;
 
 /// Very few prisms err by more than is usual, so on N of them the ceiling is at least this over
@@ -64,7 +61,8 @@ struct Start {
     unit: f64,
     /// The power of the fineness by which the error rises below that.
     coarse_rate: f64,
-    /// The error over the jumps in free flight, where those mostly cancel.
+    /// The most error over the jumps between viscous cells, and over those in free flight, which mostly cancel.
+    viscous: f64,
     in_flight: f64,
 }
 
@@ -76,7 +74,8 @@ const IN_PLANE: Start = Start {
     coarsest: 0.5,
     unit: 1.0,
     coarse_rate: 4.0,
-    in_flight: 0.17,
+    viscous: 2.0,
+    in_flight: 0.27,
 };
 
 /// The first mesh has about a third of the cells that suffice. Coarse cells are held to the sizes of
@@ -88,7 +87,8 @@ const IN_SPACE: Start = Start {
     coarsest: 0.35,
     unit: 0.75,
     coarse_rate: 1.7,
-    in_flight: 0.06,
+    viscous: 4.0,
+    in_flight: 0.08,
 };
 
 impl Start {
@@ -216,22 +216,23 @@ impl<'a> Redrawing<'a> {
         (coarse, excess): (&Trial, f64),
     ) -> Result<Vec<f64>> {
         let usual = CEILING * self.start.usual_error(self.sizing.fineness);
+        let ceiling = usual.max(FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0));
+        // Resonances, which start at a quarter of a wave, magnify errors past what is usual.
+        let is_compact = 4.0 * self.drawing.extent() < self.sizing.scales.wavelength;
         let of_motion = |(flow, forces): (&Arc<Flow>, _)| {
             if !self.is_trusted() {
                 return Ok(usual);
             }
             let jumps = match Jumps::of(study, flow, forces) {
                 // Each thread keeps whole directions, which in space may take more than the solve.
-                Err(Error::TooLarge(_)) if mesh.layered().is_some() => Jumps::UNKNOWN,
+                Err(Error::TooLarge(_)) if mesh.layered().is_some() => return Ok(ceiling),
                 other => other?,
             };
-            let viscous = ERROR_BY_JUMPS * jumps.viscous / excess;
+            let viscous = self.start.viscous * jumps.viscous / excess;
             let in_flight = self.start.in_flight * jumps.in_flight / excess;
-            Ok(if mesh.layered().is_some() {
-                let few = FEW_PRISMS * (mesh.cell_count() as f64).powf(-4.0 / 3.0);
-                (viscous + in_flight).min(usual.max(few))
+            Ok(if mesh.layered().is_some() && is_compact {
+                (viscous + in_flight).min(ceiling)
             } else {
-                // Triangles are cheap enough to heed all of the viscous jumps.
                 viscous + in_flight.min(usual)
             })
         };

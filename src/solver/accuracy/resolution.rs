@@ -109,7 +109,8 @@ fn large_jumps(
     if power.norm() < NO_FORCE * drive.norm().powi(2) {
         return Ok(None);
     }
-    let jumps: f64 = solution.error_indicators(solution, monitor)?.as_flattened().iter().sum();
+    let jumps = problem.in_own_cells(&solution.error_indicators(solution, monitor)?);
+    let jumps: f64 = jumps.as_flattened().iter().sum();
     Ok((jumps > tolerated * power.norm()).then(|| {
         format!(
             "the mesh is coarse for this flow, so forces may be off by 1 % or far more; \

@@ -265,12 +265,7 @@ impl Solution for DgSolution {
         adjoint: &dyn Solution,
         monitor: &dyn Monitor,
     ) -> Result<Indicators> {
-        let whole = results::error_indicators(
-            [self.state(), same_scheme::<Self>(adjoint)?.state()],
-            monitor,
-        )?;
-        let problem = &self.operator.problem;
-        Ok((0..problem.own.grid.cells.len()).map(|cell| whole[problem.whole_cell(cell)]).collect())
+        results::error_indicators([self.state(), same_scheme::<Self>(adjoint)?.state()], monitor)
     }
 
     fn power_outside(&self) -> f64 {

@@ -218,12 +218,12 @@ impl Outside {
         self.reach = reach;
         match reach {
             Reach::Full(fineness) => self.scale /= fineness,
-            Reach::Short(_) => self.recipe = &FEW_PRISMS,
+            Reach::Short(_) | Reach::Compared => self.recipe = &FEW_PRISMS,
         }
     }
 
     fn fineness(&self) -> f64 {
-        if let Reach::Full(fineness) = self.reach { fineness } else { 1.0 }
+        self.reach.fineness().unwrap_or(1.0)
     }
 
     /// In wavelengths. The echo of its far end falls exponentially with this, and that of its slope as
@@ -236,7 +236,9 @@ impl Outside {
         let (recipe, wavelength, near) = (self.recipe, self.wavelength(), self.near());
         let sponge_end = (recipe.sponge_start + self.sponge_width()) * wavelength;
         let (reach, thinnest) = match (self.reach, self.dimensions) {
-            (Reach::Short(_), _) => (sponge_end.min(SHORT * self.size), f64::INFINITY),
+            (Reach::Short(_) | Reach::Compared, _) => {
+                (sponge_end.min(SHORT * self.size), f64::INFINITY)
+            }
             (_, 3) => (sponge_end.min(self.quiet()), 0.0),
             // A channel brings all of an echo back, and one more ring costs it few cells.
             (_, 1) => (sponge_end + recipe.longest * wavelength, 0.0),
