@@ -27,15 +27,13 @@ test: cmake
 quick: cmake
 	cargo test --locked --test program $(TEST)
 
+# Each folder is checked on one thread, so two run at a time.
+FAULTS := solves solids searches studies files .
+
 # The tests that need ../shared, Gmsh, CalculiX, LaTeX or the Python tools.
 test-outside: cmake tools-outside
 	PYTHON=$(abspath $(PYTHON)) cargo test --release --locked --test program -- --ignored
-	python3 ../shared/faults/check target/release/kgscript
-	python3 ../shared/faults/check target/release/kgscript ../shared/faults/searches
-	python3 ../shared/faults/check target/release/kgscript ../shared/faults/solves
-	python3 ../shared/faults/check target/release/kgscript ../shared/faults/files
-	python3 ../shared/faults/check target/release/kgscript ../shared/faults/solids
-	python3 ../shared/faults/check target/release/kgscript ../shared/faults/studies
+	printf '../shared/faults/%s\n' $(FAULTS) | xargs -n 1 -P 2 python3 ../shared/faults/check target/release/kgscript
 
 test-mpi: cmake tools-mpi
 	cargo test --release --locked --features mpi $(CARGO_FLAGS) --test program two_ranks

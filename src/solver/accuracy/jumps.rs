@@ -28,6 +28,7 @@ impl Jumps {
         let indicators = flow.whole_indicators(&(study.test)(flow)?, study.monitor)?;
         let (grid, delta) = (&flow.problem.whole().grid, flow.setup().conditions.delta);
         let force = forces.power.norm().max(forces.noise());
+        // Each cell's share of the viscous jumps, and of those in flight.
         let split = grid.cells.iter().zip(indicators).map(|(cell, sides)| {
             let paths = delta * cell.volume.powf((grid.dimension.axes() as f64).recip());
             let thin = (1.0 + (paths / VISCOUS_FROM).powi(2)).recip();
