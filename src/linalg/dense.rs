@@ -9,7 +9,9 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::product::{Summed, subtract_product, subtract_summed, sums};
+use super::product::{
+    Summed, subtract_product, subtract_real, subtract_stacked, subtract_summed, sums,
+};
 use super::simd::{ComplexLanes, Kernel, Lanes, Pack, Precision, Real, Simd, prefetch};
 use super::square::{STRIP, StripColumn};
 use super::{Panel, Square};
@@ -23,8 +25,17 @@ const BAND: usize = 8;
 /// A pass over fewer strips stays on one thread.
 const PARALLEL_FROM: usize = 32;
 
-/// With fewer pivots, three real products cost more than one complex one.
+/// With fewer pivots, two or three real products cost more to combine than they save.
 const SUMMED_FROM: usize = 48;
+
+/// How a pass multiplies its columns.
+#[derive(Clone, Copy, PartialEq)]
+enum Product {
+    Real,
+    Complex,
+    Stacked,
+    Summed,
+}
 
 /// The same strip of each triangle.
 type Strips<'a, T> = [&'a mut [StripColumn<T>]];
@@ -32,7 +43,7 @@ type Strips<'a, T> = [&'a mut [StripColumn<T>]];
 impl<T: Real> Square<T> {
     /// Eliminates the first `pivots` unknowns, and leaves the Schur complement on the others.
     pub fn eliminate(&mut self, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
-        self.eliminate_on(Simd::usual(), pivots, monitor)
+        self.eliminate_on(Simd::widest_for(STRIP), pivots, monitor)
     }
 
     fn eliminate_on(&mut self, simd: Simd, pivots: usize, monitor: &dyn Monitor) -> Result<Panel> {
@@ -113,9 +124,17 @@ impl<T: Real> Pass<'_, '_, T> {
             }
             false => below.chunks_mut(triangles).zip(rest.chunks_mut(stride)).for_each(solve),
         }
+        let is_real = inverses.iter().all(|inverse| inverse.im == 0.0)
+            && rest.iter().all(|column| column.im.iter().all(|&im| im.into() == 0.0));
+        let product = match width {
+            _ if is_real => Product::Real,
+            ..SUMMED_FROM => Product::Complex,
+            _ if V::Register::COUNT == 2 * STRIP => Product::Stacked,
+            _ => Product::Summed,
+        };
         let known = Undivided { columns: rest, triangles, width };
         let update = |(band, strips): (usize, &mut Strips<T>)| {
-            update_band(zero, strips, band * BAND, known, pivots.start);
+            update_band(zero, strips, band * BAND, (known, product), pivots.start);
         };
         match parallel {
             true => {
@@ -194,14 +213,14 @@ fn update_band<V: Pack>(
     zero: V,
     band: &mut Strips<V::Real>,
     first: usize,
-    known: Undivided<V::Real>,
+    (known, product): (Undivided<V::Real>, Product),
     start: usize,
 ) {
     let skipped = known.width.next_multiple_of(STRIP);
     zero.accelerate(
         #[inline(always)]
         || {
-            let (is_summed, mut own, mut partners) = (known.width >= SUMMED_FROM, vec![], vec![]);
+            let (is_summed, mut own, mut partners) = (product == Product::Summed, vec![], vec![]);
             for strip in band.iter().filter(|_| is_summed) {
                 sums(&strip[start..][..known.width], &mut own);
             }
@@ -223,12 +242,17 @@ fn update_band<V: Pack>(
                                 .cast::<[StripColumn<V::Real>; STRIP]>(),
                         );
                         let (tile, left) = (&mut tile[..STRIP], &left[..known.width]);
-                        if is_summed {
-                            let own = &own[(row * known.triangles + triangle) * known.width..];
-                            let right = Summed(partner, &partners[triangle * known.width..]);
-                            subtract_summed(zero, tile, Summed(left, own), right);
-                        } else {
-                            subtract_product(zero, tile, left, partner);
+                        match product {
+                            Product::Real => subtract_real(zero, tile, left, partner),
+                            Product::Complex => subtract_product(zero, tile, left, partner),
+                            Product::Stacked => {
+                                subtract_stacked(zero.register_zero(), tile, left, partner)
+                            }
+                            Product::Summed => {
+                                let own = &own[(row * known.triangles + triangle) * known.width..];
+                                let right = Summed(partner, &partners[triangle * known.width..]);
+                                subtract_summed(zero, tile, Summed(left, own), right);
+                            }
                         }
                     }
                 }
@@ -281,16 +305,21 @@ mod tests {
     #[test]
     fn elimination_leaves_the_schur_complement() {
         for simd in Simd::available() {
-            check::<f64>(simd, 1e-10);
-            check::<f32>(simd, 1e-3);
+            // Complex, real, and real but for the last rows.
+            for real_rows in [0, 300, 200] {
+                check::<f64>(simd, real_rows, 1e-10);
+                check::<f32>(simd, real_rows, 1e-3);
+            }
         }
     }
 
-    fn check<T: Real>(simd: Simd, tolerance: f64) {
+    fn check<T: Real>(simd: Simd, real_rows: usize, tolerance: f64) {
         for (size, pivots) in [(5, 3), (21, 13), (40, 16), (300, 141)] {
             for (symmetry, skew) in [(Symmetry::Symmetric, 0), (Symmetry::General, 1)] {
                 let full = DMatrix::from_fn(size, size, |i, j| {
-                    Complex::cis((i * j % 97 + skew * i) as f64) + if i == j { 40.0 } else { 0.0 }
+                    let entry = Complex::cis((i * j % 97 + skew * i) as f64);
+                    let entry = if i.max(j) < real_rows { entry.re.into() } else { entry };
+                    entry + if i == j { 40.0 } else { 0.0 }
                 });
                 let mut matrix = Square::<T>::zeros(size, symmetry);
                 for (i, j) in (0..size).flat_map(|i| (0..size).map(move |j| (i, j))) {

@@ -57,6 +57,32 @@ pub fn subtract_product<V: Pack>(
     }
 }
 
+/// The same with two real products, where one vector holds both parts of a column.
+#[inline(always)]
+pub fn subtract_stacked<V: Pack>(
+    zero: V,
+    tile: &mut [StripColumn<V::Real>],
+    left: &[StripColumn<V::Real>],
+    right: &[StripColumn<V::Real>],
+) {
+    let ([mut by_re, mut by_im], mut both) = ([[zero; STRIP]; 2], zero);
+    for (left, right) in left.iter().zip(right) {
+        both.lanes_mut()[..STRIP].copy_from_slice(&left.re);
+        both.lanes_mut()[STRIP..].copy_from_slice(&left.im);
+        for j in 0..STRIP {
+            by_re[j] = by_re[j].plus_product(both, zero.broadcast(right.re[j]));
+            by_im[j] = by_im[j].plus_product(both, zero.broadcast(right.im[j]));
+        }
+    }
+    for j in 0..STRIP {
+        let (by_re, by_im) = (by_re[j].lanes(), by_im[j].lanes());
+        for row in 0..STRIP {
+            tile[j].re[row] += by_im[STRIP + row] - by_re[row];
+            tile[j].im[row] -= by_re[STRIP + row] + by_im[row];
+        }
+    }
+}
+
 /// The same with three real products for four: (a + ib)(c + id) = ac − bd + i ((a + b)(c + d) − ac − bd).
 #[inline(always)]
 pub fn subtract_summed<V: Pack>(
@@ -70,6 +96,18 @@ pub fn subtract_summed<V: Pack>(
     add_real(zero, tile, [1.0, 1.0], columns().map(|(left, right)| [&left.im, &right.im]));
     let sums = left.1[..left.0.len()].iter().zip(right.1);
     add_real(zero, tile, [0.0, -1.0], sums.map(|(left, right)| [&left.0, &right.0]));
+}
+
+/// The same for columns without imaginary parts.
+#[inline(always)]
+pub fn subtract_real<V: Pack>(
+    zero: V,
+    tile: &mut [StripColumn<V::Real>],
+    left: &[StripColumn<V::Real>],
+    right: &[StripColumn<V::Real>],
+) {
+    let columns = left.iter().zip(right).map(|(left, right)| [&left.re, &right.re]);
+    add_real(zero, tile, [-1.0, 0.0], columns);
 }
 
 /// Adds Σ left · rightᵀ to the real and to the imaginary part of a tile, times `factors`.

@@ -1,4 +1,4 @@
-use std::ops::{Add, AddAssign, Div, Mul, Sub};
+use std::ops::{Add, AddAssign, Div, Mul, Sub, SubAssign};
 
 /// A vector of real numbers. Holding one proves that the processor can compute with it.
 pub trait Pack:
@@ -11,12 +11,15 @@ pub trait Pack:
     + Div<Output = Self>
 {
     type Real: Real;
+    /// As many such numbers as a register holds.
+    type Register: Pack<Real = Self::Real>;
     const COUNT: usize;
     /// How many such vectors the processor holds.
     const REGISTERS: usize = 16;
 
     /// A vector of the same kind, with `value` in every lane.
     fn broadcast(self, value: Self::Real) -> Self;
+    fn register_zero(self) -> Self::Register;
     fn lanes(&self) -> &[Self::Real];
     fn lanes_mut(&mut self) -> &mut [Self::Real];
     /// self + a b
@@ -86,7 +89,16 @@ impl From<f64> for Constant {
 
 /// `f64` or `f32`.
 pub trait Real:
-    'static + Copy + Default + Send + Sync + Into<f64> + Add<Output = Self> + AddAssign
+    'static
+    + Copy
+    + Default
+    + Send
+    + Sync
+    + Into<f64>
+    + Add<Output = Self>
+    + Sub<Output = Self>
+    + AddAssign
+    + SubAssign
 {
     const PRECISION: Precision;
 

@@ -39,11 +39,10 @@ impl Simd {
         paths.into_iter().flatten().collect()
     }
 
-    /// The widest of four lanes at most. AVX-512 has been neither run nor timed, so it takes `KGSCRIPT_SIMD`.
-    pub fn usual() -> Self {
-        static USUAL: LazyLock<Option<Simd>> =
-            LazyLock::new(|| Simd::available().into_iter().rfind(|path| path.lanes() <= 4));
-        USUAL.unwrap_or(Self::Portable)
+    /// The widest whose vectors so many numbers fill.
+    pub fn widest_for(count: usize) -> Self {
+        static PATHS: LazyLock<Vec<Simd>> = LazyLock::new(Simd::available);
+        PATHS.iter().copied().rfind(|path| path.lanes() <= count).unwrap_or(Self::Portable)
     }
 
     /// Runs a kernel that is written for exactly four lanes.
@@ -55,9 +54,9 @@ impl Simd {
         kernel.run(Portable([0.0; 4]))
     }
 
-    /// The path named by `KGSCRIPT_SIMD`, or else the usual one.
-    pub fn select() -> Result<Self> {
-        let Ok(name) = std::env::var("KGSCRIPT_SIMD") else { return Ok(Self::usual()) };
+    /// The path named by `KGSCRIPT_SIMD`, or else the widest for `count` numbers.
+    pub fn select(count: usize) -> Result<Self> {
+        let Ok(name) = std::env::var("KGSCRIPT_SIMD") else { return Ok(Self::widest_for(count)) };
         let paths = Self::available();
         match paths.iter().find(|path| path.name() == name) {
             Some(&path) => Ok(path),

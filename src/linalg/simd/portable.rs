@@ -17,7 +17,13 @@ macro_rules! pack {
 
         impl Pack for Portable<$real, $count> {
             type Real = $real;
+            type Register = Self;
             const COUNT: usize = $count;
+
+            #[inline(always)]
+            fn register_zero(self) -> Self {
+                self.splat(0.0)
+            }
 
             #[inline(always)]
             fn broadcast(self, value: $real) -> Self {

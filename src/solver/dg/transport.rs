@@ -84,7 +84,7 @@ impl Transport {
             conditions,
             element: Element::of(grid.dimension),
             order,
-            simd: Simd::select()?,
+            simd: Simd::select(rule.nodes.len())?,
             layout: Layout::new(&medium, &model, &rule, &lone_mirrors),
             lone_mirrors,
             outlets: outlets(&medium, &model, &rule, monitor)?,
@@ -111,7 +111,8 @@ impl Transport {
 
     /// Fails unless each thread can hold the distribution of so many `flows` along one direction.
     pub fn require_kept(&self, flows: usize) -> Result<()> {
-        let values = flows * self.grid().cells.len() * self.element.basis() * self.layout.per_mode;
+        let lanes = self.model.parts * self.rule.nodes.len().next_multiple_of(self.simd.lanes());
+        let values = flows * self.grid().cells.len() * self.element.basis() * lanes;
         let bytes = values * size_of::<Complex>() * rayon::current_num_threads();
         memory::require(
             bytes as f64,

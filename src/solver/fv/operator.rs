@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::grid::FvGrid;
-use super::velocities::{self, GridVelocity};
+use super::velocities::{self, BLOCK, GridVelocity};
 use crate::base::{Complex, Result, ZERO, bail};
 use crate::kinetic::{CubicGrid, Drive};
 use crate::linalg::simd::Simd;
@@ -45,7 +45,7 @@ impl FvOperator {
             velocities,
             nodes,
             grid,
-            simd: Simd::select()?,
+            simd: Simd::select(BLOCK)?,
             parents: (0..)
                 .zip(mesh.cells())
                 .flat_map(|(index, cell)| cell.triangles().map(move |_| index))
