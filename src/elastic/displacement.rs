@@ -57,14 +57,15 @@ impl Located {
     }
 
     fn nearest(&self, point: Vector) -> usize {
-        let mut best = (f64::INFINITY, 0);
+        let (mut best, rounding) = ((f64::INFINITY, 0), 1e-12 * self.boxes.extent());
         self.boxes.least(
             f64::INFINITY,
             |corners| separation(corners, &[point; 2]),
             |cell, _| {
                 let distance = (self.within(cell, point) - point).norm();
                 best = if distance < best.0 { (distance, cell) } else { best };
-                distance
+                // Most points lie on a face, and the first cell that has them ends the search.
+                if distance < rounding { 0.0 } else { distance }
             },
         );
         best.1

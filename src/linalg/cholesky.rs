@@ -12,11 +12,15 @@ use rayon::prelude::*;
 
 use super::Ordering;
 use super::ordering::Front;
+use super::simd::{accelerated, prefetch};
 use crate::base::{Monitor, Progress, Result, memory};
 
 /// So few columns are eliminated one by one, and so many are updated in one product.
 const NARROW: usize = 8;
 const WIDE: usize = 96;
+
+/// A substitution asks for the column that lies this many ahead, since it skips and runs backward.
+const AHEAD: isize = 2;
 
 /// The place of a row that is held at zero.
 const HELD: usize = usize::MAX;
@@ -128,7 +132,7 @@ impl Cholesky {
                 Vector4::from_fn(|lane, _| *right.get(lane * height + row).unwrap_or(&0.0))
             };
             let mut x: Vec<_> = self.rows.iter().map(gather).collect();
-            pulp::Arch::new().dispatch(
+            accelerated(
                 #[inline(always)]
                 || self.substitute(&mut x),
             );
@@ -152,6 +156,7 @@ impl Cholesky {
         for front in fronts() {
             gather(&mut local, front, x);
             for (j, column) in front.columns.wait().chunks(front.size()).enumerate() {
+                expect(column, j, AHEAD);
                 let pivot: Vector4<f64> = local[j] / column[j];
                 local[j] = pivot;
                 for (x, &entry) in local[j + 1..].iter_mut().zip(&column[j + 1..]) {
@@ -168,6 +173,7 @@ impl Cholesky {
         for front in fronts().rev() {
             gather(&mut local, front, x);
             for (j, column) in front.columns.wait().chunks(front.size()).enumerate().rev() {
+                expect(column, j, -AHEAD);
                 // Four sums, so that no addition waits for the one before.
                 let ((values, last), (entries, rest)) =
                     (local[j + 1..].as_chunks::<4>(), column[j + 1..].as_chunks::<4>());
@@ -184,6 +190,14 @@ impl Cholesky {
             }
             x[front.pivots.clone()].copy_from_slice(&local[..front.pivots.len()]);
         }
+    }
+}
+
+/// Starts loading the column that lies `apart` from this one, from the row `first` on.
+#[inline(always)]
+fn expect(column: &[f64], first: usize, apart: isize) {
+    for line in column[first..].chunks(8) {
+        prefetch(line.as_ptr().wrapping_offset(apart * column.len() as isize));
     }
 }
 

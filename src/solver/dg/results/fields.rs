@@ -77,7 +77,7 @@ pub fn moments(
     let (transport, carried) = (state.transport, state.next().moments);
     transport.require_kept(1)?;
     let sweep = |pairs| transport.simd.run(StressSweep { state, pairs, monitor });
-    let stress = sum_over_pairs(transport.rule.pairs(), sweep, |sum, part| *sum += part)?;
+    let stress = sum_over_pairs(transport, sweep, |sum, part| *sum += part)?;
     let (model, layout, basis) = (&transport.model, &transport.layout, transport.element.basis());
     Ok(move |cell: usize, point: Local| {
         let (rows, mut sums) = (&carried[layout.cell(cell)], vec![ZERO; model.moments.len()]);

@@ -14,6 +14,7 @@ struct Jumps;
 
 impl Integrand for Jumps {
     type Sums = [f64; PRISM_SIDES];
+    const MAY_BE_ROUGH: bool = true;
 
     #[inline(always)]
     fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums) {

@@ -41,7 +41,7 @@ impl<V: Summable> Opposed<'_, V> {
 /// Something summed over directions, cell by cell, from a flow and its adjoint.
 pub trait Integrand: Sync {
     type Sums: Clone + Default + Send;
-    /// Whether it needs no more precision than the flows were swept in. Differences of traces do.
+    /// Whether it needs no more precision than the flows were swept in. A gradient does, whose terms cancel.
     const MAY_BE_ROUGH: bool = false;
 
     fn add<V: Summable>(&self, flows: &Opposed<V>, cell: usize, sums: &mut Self::Sums);
@@ -112,7 +112,7 @@ pub fn integrate<I: Integrand>(
     let transport = flows[0].transport;
     transport.require_kept(2)?;
     let share = |pairs| transport.simd.run(ShareIntegral { integrand, flows, pairs, monitor });
-    sum_over_pairs(transport.rule.pairs(), share, I::merge)
+    sum_over_pairs(transport, share, I::merge)
 }
 
 /// One batch of a kept sweep, seen from one side of a cell.

@@ -92,7 +92,7 @@ impl Presweeps {
                     monitor,
                 })
             };
-            presweeps.counts = sum_over_pairs(pairs, count, |sum, count| *sum += count)?;
+            presweeps.counts = sum_over_pairs(transport, count, |sum, count| *sum += count)?;
         }
         Ok(presweeps)
     }

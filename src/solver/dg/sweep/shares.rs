@@ -7,6 +7,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use rayon::prelude::*;
 
 use crate::base::{Result, invalid};
+use crate::solver::dg::transport::Transport;
 
 /// Up to this many threads, the shares stay the same.
 const SHARES: usize = 4;
@@ -59,11 +60,11 @@ fn sum_in_order<J: Send, T: Send>(
 
 /// The sum, entry by entry, of `task` over shares of the pairs of directions.
 pub fn sum_over_pairs<T: Send>(
-    pairs: usize,
+    Transport { rule, layout, .. }: &Transport,
     task: impl Fn(Range<usize>) -> Result<Vec<T>> + Sync,
     add: impl Fn(&mut T, &T) + Sync,
 ) -> Result<Vec<T>> {
     let merge =
         |sum: &mut Vec<T>, part: Vec<T>| sum.iter_mut().zip(&part).for_each(|(a, b)| add(a, b));
-    sum_in_order(shares(pairs, share_count(0.0)).collect(), task, merge)
+    sum_in_order(shares(rule.pairs(), share_count(layout.bytes())).collect(), task, merge)
 }
