@@ -145,6 +145,13 @@ impl Flow {
         self.first.power_outside()
     }
 
+    /// The most by which a short collar errs, over the damping. None for the full one.
+    pub fn collar_bound(&self) -> Option<f64> {
+        let damping = self.drive.power(self.first.traction()).re.abs();
+        let bound = || Reach::SHORT_ERROR * self.power_outside() / damping.max(f64::MIN_POSITIVE);
+        self.setup.reach.fineness().is_none().then(bound)
+    }
+
     fn latest(&self) -> &Arc<dyn Solution> {
         self.complete.get().unwrap_or(&self.first)
     }

@@ -127,10 +127,8 @@ impl ResponseCurve<'_> {
         let (last, at_top) = (places.len() - 1, top.forces);
         let with = |forces: Vec<_>, error| forces.into_iter().map(|at| (at, error)).collect();
         let Some(error) = top.error.filter(|_| last > 0) else {
-            return Ok(with(
-                self.interpolate(self.case, places, &[(places[last], at_top)])?,
-                top.error,
-            ));
+            let (forces, _) = self.interpolate(self.case, places, &[(places[last], at_top)])?;
+            return Ok(with(forces, top.error));
         };
         let accuracy = self.accuracy.max(error);
         let Sample { forces: at_bottom, error: bottom_error, flow } =
@@ -138,8 +136,14 @@ impl ResponseCurve<'_> {
         if last == 1 {
             return Ok(vec![(at_bottom, bottom_error), (at_top, top.error)]);
         }
-        let reach = flow.flow.setup().reach;
+        let bounds = [&top.flow, &flow].map(|end| end.flow.collar_bound());
         drop(flow);
+        // A comparison of collars holds only where it was made, but the bound of a short one holds everywhere.
+        let reach =
+            match bounds.iter().all(|bound| bound.is_some_and(|bound| bound <= accuracy / 2.0)) {
+                true => Reach::within(accuracy / 2.0),
+                false => top.flow.flow.setup().reach.full(),
+            };
         let (fixed, fixed_top) = self.fixed((places[last], top), reach, accuracy / 2.0)?;
         let mut error = error + difference(fixed_top, at_top);
         let mut is_borne_out = |forces: ForcePair, (own, own_error): Estimated| {
@@ -151,19 +155,21 @@ impl ResponseCurve<'_> {
         if !is_borne_out(known[0].1, (at_bottom, bottom_error)) {
             return self.cut(places, top, last / 2, &self.solve(self.case, places[last / 2])?);
         }
-        let forces = self.interpolate(&fixed, places, &known)?;
+        let (forces, outside) = self.interpolate(&fixed, places, &known)?;
         if let Some(steepest) = steepest(places, &forces) {
             let flow = self.solve(self.case, places[steepest])?;
             if !is_borne_out(forces[steepest], (flow.forces, flow.error)) {
                 return self.cut(places, top, steepest, &flow);
             }
         }
-        Ok(with(forces, Some(error + self.tol)))
+        // The top's error holds that of its own collar.
+        let counted = top.flow.estimate.map_or(0.0, |estimate| estimate.outside.controlled());
+        Ok(with(forces, Some(error + (outside - counted).max(0.0) + self.tol)))
     }
 
     /// The cheapest case on one mesh that is `within` this of the flow at the `top`, and its forces there.
     /// It has the velocities that suit each place, unless the top needed more of them. Prisms are dear, so
-    /// the mesh before the top's own is tried first. `reach` is what the first place needed.
+    /// the mesh before the top's own is tried first.
     fn fixed(
         &self,
         (place, top): (f64, &Sample),
@@ -174,26 +180,19 @@ impl ResponseCurve<'_> {
         if let Goal::Force(allowed) = &mut own.setup.control.goal {
             *allowed = allowed.max(FITTED * self.fit_tolerance());
         }
-        // A comparison of collars holds only where it was made.
-        let is_compared = own.setup.reach == Reach::Compared;
-        if is_compared {
-            own.setup.reach = own.setup.reach.full();
-        }
-        let mut by_default = own.clone();
-        if let (Reach::Short(_), Reach::Full(_) | Reach::Compared) = (own.setup.reach, reach) {
-            by_default.setup.reach = own.setup.reach.full();
-        }
+        own.setup.reach = reach;
         let prisms = top.flow.coarser.clone().filter(|mesh| mesh.layered().is_some());
-        let coarser = prisms
-            .map(|mesh| Case { subject: Subject::Checked(mesh.into()), ..by_default.clone() });
-        for case in coarser.into_iter().chain([by_default]) {
+        let coarser =
+            prisms.map(|mesh| Case { subject: Subject::Checked(mesh.into()), ..own.clone() });
+        for case in coarser.into_iter().chain([own.clone()]) {
             let forces = self.solve(&case, place)?.forces;
             if difference(forces, top.forces) <= within {
                 return Ok((case, forces));
             }
         }
         let own = own.with_velocities_of(&top.flow);
-        let forces = if is_compared { self.solve(&own, place)?.forces } else { top.forces };
+        let is_same = reach.fineness() == top.flow.flow.setup().reach.fineness();
+        let forces = if is_same { top.forces } else { self.solve(&own, place)?.forces };
         Ok((own, forces))
     }
 
@@ -221,23 +220,28 @@ impl ResponseCurve<'_> {
         Ok([self.below(&places[..=cut], flow)?, self.below(&places[cut + 1..], top)?].concat())
     }
 
+    /// Also gives the largest bound of a short collar in its solves.
     fn interpolate(
         &self,
         case: &Case,
         places: &[f64],
         known: &[(f64, ForcePair)],
-    ) -> Result<Vec<ForcePair>> {
+    ) -> Result<(Vec<ForcePair>, f64)> {
+        let mut outside = 0.0_f64;
         let mut solve = |at: f64| {
             self.monitor.check()?;
-            match known.iter().find(|known| known.0 == at) {
-                Some(known) => Ok(known.1),
-                None => Ok(self.solve(case, at)?.forces),
+            if let Some(known) = known.iter().find(|known| known.0 == at) {
+                return Ok(known.1);
             }
+            let Sample { forces, flow, .. } = self.solve(case, at)?;
+            outside = outside.max(flow.flow.collar_bound().unwrap_or(0.0));
+            Ok(forces)
         };
         // A steady flow and a vacuum are limits, which no rational function need reach.
         let (limit, places) = places.split_at(usize::from(places[0] == 0.0));
         let limit: Vec<_> = limit.iter().map(|&at| solve(at)).collect::<Result<_>>()?;
-        Ok([limit, curve(places, self.fit_tolerance(), &mut solve)?].concat())
+        let forces = [limit, curve(places, self.fit_tolerance(), &mut solve)?].concat();
+        Ok((forces, outside))
     }
 }
 

@@ -119,3 +119,56 @@ pub fn refine(study: &ForceStudy, mut trial: Trial, target: f64) -> Result<(Tria
     }
     Ok((trial, errors))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::{Complex, WarningsOnly};
+    use crate::kinetic::{Boundary, Conditions, Molecule, Motion, PolarChoice, Velocity};
+    use crate::mesh::Vector;
+    use crate::mesh::geometry::Operation;
+    use crate::mesh::solid::Solid;
+    use crate::solver::accuracy::Drawing;
+    use crate::solver::setup::{Goal, Order, Scheme};
+
+    const ALLOWED: f64 = 4e-3;
+
+    /// A plate that slides in open gas.
+    fn sliding(delta: f64) -> (Domain, Setup) {
+        let block = |half: Vector, name| Solid::block([-half, half], name).unwrap();
+        let (sky, plate) =
+            (block(Vector::new(3.0, 3.0, 1.0), "sky"), block(Vector::new(2.0, 2.0, 0.25), "plate"));
+        let drawing =
+            Drawing::Solid(sky.combine(Operation::Difference, &plate, &WarningsOnly).unwrap());
+        let mut setup = Setup::new(Conditions::new(delta, 1e-3, Molecule::MONATOMIC).unwrap());
+        let wall = Boundary::wall(Some(Motion::translation(Velocity::ith(0, Complex::ONE))));
+        setup.boundaries = [("plate".into(), wall), ("sky".into(), Boundary::OpenSpace)].into();
+        let velocities =
+            PolarChoice { speeds: Some(4), directions: Some(8), ..PolarChoice::default() };
+        (setup.scheme, setup.control.goal) =
+            (Scheme::Dg { order: Order::Quadratic, velocities }, Goal::Force(1e-4));
+        let mut sizing = drawing.sizing(&setup, &[], &WarningsOnly).unwrap();
+        loop {
+            let mesh = drawing.mesh(&sizing, &WarningsOnly).unwrap();
+            if Reach::Compared.round(&mesh) == Reach::Compared {
+                return (mesh, setup);
+            }
+            sizing.fineness *= 1.2;
+        }
+    }
+
+    #[test]
+    fn a_short_collar_stays_only_where_little_returns() {
+        let study = ForceStudy { modes: &[], test: &Flow::motions, monitor: &WarningsOnly };
+        for (delta, stays) in [(1e-3, true), (0.3, false)] {
+            let (mesh, setup) = sliding(delta);
+            let [short, wide] = [Reach::Compared, Reach::Full(RATIO)]
+                .map(|reach| study.solve(&mesh, &Setup { reach, ..setup.clone() }).unwrap());
+            let error = short.relative(&Errors::between(&short.forces, &wide.forces, 1.0));
+            assert!(error <= short.flows[0].collar_bound().unwrap(), "{error} at {delta}");
+            let (chosen, errors) = choose(&study, &mesh, &setup, ALLOWED).unwrap();
+            assert_eq!((errors.is_some(), error <= ALLOWED), (stays, stays), "{error} at {delta}");
+            assert!(errors.is_none_or(|errors| error <= 2.0 * chosen.relative(&errors)));
+        }
+    }
+}
