@@ -126,14 +126,23 @@ pub fn sweeps() {
         let code = |options| {
             swept_plate(&format!("delta: {delta}, strouhal: 1e-3, molecule: \"air\""), options)
         };
-        let baseline = on_baseline(&code("tol: 1e-4"), 1).map_or(f64::NAN, |run| rate(&run, 2.0));
-        let [double, single] = ["tol: 1e-4", ""].map(|options| eval(&code(options), 2, 3));
+        // These solves are short, so the three take turns, and the round with the median gain counts.
+        let mut rounds = [(); 9].map(|()| {
+            let baseline =
+                on_baseline(&code("tol: 1e-4"), 1).map_or(f64::NAN, |run| rate(&run, 2.0));
+            let [double, single] = ["tol: 1e-4", ""].map(|options| eval(&code(options), 2, 1));
+            [
+                rate(&single, 1.0) / baseline,
+                single.get("velocities"),
+                baseline,
+                rate(&double, 1.0),
+                rate(&single, 1.0),
+            ]
+        });
+        rounds.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        let [gain, velocities, baseline, double, single] = rounds[4];
         println!(
-            "| air at δ = {delta} | {} | {baseline:.1} | {:.1} | {:.1} | {:.2} |",
-            single.get("velocities"),
-            rate(&double, 1.0),
-            rate(&single, 1.0),
-            rate(&single, 1.0) / baseline
+            "| air at δ = {delta} | {velocities} | {baseline:.1} | {double:.1} | {single:.1} | {gain:.2} |"
         );
     }
 }
