@@ -3,7 +3,7 @@
 // the estimate, or it might keep the same velocities and so hide their error.
 import "drawn_at_random" as devices;
 
-let first = param("seed", 1000);
+let first = param("seed", 20000);
 let counts = #{ plane: param("planar", 200), space: param("spatial", 60) };
 
 let cases = [];
