@@ -1,9 +1,9 @@
 // `flow.error` against the true error, on devices that are drawn at random. The truth is a solve with
-// a wide margin that aims eight times lower in the plane, and four times in space. There it also aims below
+// a wide margin that aims eight times lower in the plane, and four times in space. It also aims below
 // the estimate, or it might keep the same velocities and so hide their error.
 import "drawn_at_random" as devices;
 
-let first = param("seed", 20000);
+let first = param("seed", 21000);
 let counts = #{ plane: param("planar", 200), space: param("spatial", 60) };
 
 let cases = [];
@@ -14,7 +14,8 @@ let rows = sweep(cases, |row| {
     let is_planar = row.dimension == "plane";
     let device = if is_planar { devices::planar(row.seed) } else { devices::spatial(row.seed) };
     let flow = solve(device.gas, device.setup);
-    let aim = if is_planar { device.setup.accuracy / 8 } else { min(device.setup.accuracy / 4, max(flow.error / 2, 5e-4)) };
+    let lower = if is_planar { #{ times: 8, least: 2e-5 } } else { #{ times: 4, least: 5e-4 } };
+    let aim = min(device.setup.accuracy / lower.times, max(2 * flow.error / lower.times, lower.least));
     let truth = solve(device.wide, device.setup + #{ accuracy: aim, max_cells: 12000 });
     let error = max(abs(flow.force / truth.force - 1), abs(flow.force.re / truth.force.re - 1));
     row + #{ device: device.name, error: error, estimate: flow.error, doubt: truth.error, warned: flow.error > device.setup.accuracy }

@@ -26,3 +26,13 @@ assert(abs(usual.force / solve(disc.gas, disc.setup + #{ accuracy: 0.006 }).forc
 let wedge = devices::planar(19104);
 let close = solve(wedge.gas, wedge.setup);
 assert(abs(close.force / solve(wedge.wide, wedge.setup + #{ accuracy: 4e-4 }).force - 1) < 1.5 * close.error);
+
+// Twice the directions gave a wedge in a near vacuum the same force, which four times as many do not.
+assert(shortfall(20113, |mesh| mesh, 4) < 1.5);
+
+// A refined collar showed the rays of a rule that the usual one had passed, and the force was 1e-3 off.
+let bar = devices::planar(20197);
+let rays = |directions, accuracy| solve(bar.gas, bar.setup + #{ accuracy: accuracy, velocities: polar(#{ directions: directions }) });
+let few = rays.call(64, 7.5e-5);
+let many = rays.call(128, 1e-3);
+assert(abs(few.force / many.force - 1) < few.error + many.error);

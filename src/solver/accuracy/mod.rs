@@ -24,7 +24,6 @@ pub use estimate::Estimate;
 use estimate::{ERROR_BEFORE, Errors, Estimates};
 use ladder::{Bisection, ITERATION_ERROR, Ladder};
 use redrawing::Redrawing;
-use resolution::paths_per_cell;
 pub use trial::Mode;
 use trial::{ForceStudy, TestMotion, Trial};
 
@@ -186,6 +185,27 @@ impl Accuracy {
         study.solve_again(&trial.flows[0], &setup)
     }
 
+    /// Refines the collar, and gives the errors of the velocities and of that. Its cells may then show the
+    /// rays of a rule, which would pass for its own error.
+    fn with_collar(
+        &self,
+        study: &ForceStudy,
+        trial: Trial,
+        by_velocities: Vec<Errors>,
+    ) -> Result<(Trial, [Vec<Errors>; 2])> {
+        let (before, allowed) = (trial.setup(), VELOCITY_SHARE * self.target);
+        let left = (1.0 - MESH_SHARE) * self.target - trial.relative(&by_velocities).min(allowed);
+        let (trial, by_collar) = outside::refine(study, trial, left)?;
+        if trial.setup().reach == before.reach || !velocities::has_rays(&trial.flows[0]) {
+            return Ok((trial, [by_velocities, by_collar]));
+        }
+        let (trial, by_velocities) = velocities::confirm(study, (trial, by_velocities), allowed)?;
+        match trial.setup().scheme == before.scheme {
+            true => Ok((trial, [by_velocities, by_collar])),
+            false => self.with_collar(study, trial, by_velocities),
+        }
+    }
+
     /// The last flows, and what kept it from the target if anything did.
     fn climb(
         &self,
@@ -204,9 +224,8 @@ impl Accuracy {
                     velocities::refine(study, coarse, VELOCITY_SHARE * self.target)?;
             }
             if by_collar.is_empty() {
-                let taken = coarse.relative(&by_velocities).min(VELOCITY_SHARE * self.target);
-                let left = (1.0 - MESH_SHARE) * self.target - taken;
-                (coarse, by_collar) = outside::refine(study, coarse, left)?;
+                (coarse, [by_velocities, by_collar]) =
+                    self.with_collar(study, coarse, by_velocities)?;
             }
             let coarser = coarse.mesh().clone();
             let (mut fine, by_mesh) = match ladder.step(study, coarse, wanted) {
@@ -216,8 +235,7 @@ impl Accuracy {
             let mut estimates =
                 Estimates::new(&fine.forces, [&by_mesh, &by_velocities, &by_collar]);
             let (overall, own) = (estimates.worst().overall(), fine.relative(&by_velocities));
-            let has_rays = fine.mesh().layered().is_none()
-                && paths_per_cell(&fine.flows[0].problem, fine.mesh()) < 1.0;
+            let has_rays = velocities::has_rays(&fine.flows[0]);
             if has_rays && ladder.is_trusted() && overall <= self.target && own > HARMLESS * overall
             {
                 (fine, by_velocities) =

@@ -148,6 +148,7 @@ mod tests {
         (setup.scheme, setup.control.goal) =
             (Scheme::Dg { order: Order::Quadratic, velocities }, Goal::Force(1e-4));
         let mut sizing = drawing.sizing(&setup, &[], &WarningsOnly).unwrap();
+        sizing.fineness = 0.4;
         loop {
             let mesh = drawing.mesh(&sizing, &WarningsOnly).unwrap();
             if Reach::Compared.round(&mesh) == Reach::Compared {

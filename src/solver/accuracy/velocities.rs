@@ -1,12 +1,13 @@
 //! The error that a velocity rule leaves, found by doubling each of its counts in turn.
 
 use super::estimate::{ERROR_BEFORE, Errors, Forces};
+use super::resolution::paths_per_cell;
 use super::trial::{ForceStudy, Trial};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::kinetic::{FlightErrors, MAX_DIRECTIONS, MAX_SPEEDS, PolarChoice};
 use crate::mesh::grid::Grid;
 use crate::solver::flow::Flow;
-use crate::solver::setup::Scheme;
+use crate::solver::setup::{Scheme, Setup};
 
 type RuleCount = fn(&mut PolarChoice) -> &mut Option<usize>;
 
@@ -22,6 +23,15 @@ const SCREENED: f64 = 0.5;
 /// A rule that misses more of the flow along a gap lacks the flights that carry it. The next finer
 /// one may lack them as much, and so agree with it.
 const MISSED_FLOW: f64 = 0.05;
+
+/// The error of rays swings about a trend that falls at most as the fourth power of the directions. So two
+/// rules may agree by chance, and a rule errs by at least this share of the change from half as many.
+const FASTEST: f64 = 1.0 / 16.0;
+
+/// Whether planar cells are thin enough to show each direction as a ray.
+pub fn has_rays(flow: &Flow) -> bool {
+    flow.mesh().layered().is_none() && paths_per_cell(&flow.problem, flow.mesh()) < 1.0
+}
 
 /// The flow's rule, doubled until it has the flights along all gaps; and what its own rule misses.
 fn resolving(flow: &Flow) -> Result<Option<(PolarChoice, f64)>> {
@@ -71,13 +81,33 @@ impl CountCheck {
         (flow, own): (&Flow, &[Forces]),
         (count, max): (RuleCount, usize),
     ) -> Result<Option<Self>> {
-        let mut setup = flow.pinned();
-        let Scheme::Dg { velocities, .. } = &mut setup.scheme else { return Ok(None) };
-        let Some(number) = count(velocities) else { return Ok(None) };
-        let has_room = 2 * *number <= max;
-        *number = if has_room { 2 * *number } else { *number / 8 * 4 };
-        let other = study.solve_again(flow, &setup)?;
-        let errors = Errors::between(own, &other.forces, ERROR_BEFORE);
+        let Scheme::Dg { order, mut velocities } = flow.pinned().scheme else { return Ok(None) };
+        let Some(number) = *count(&mut velocities) else { return Ok(None) };
+        let with = |number: usize| {
+            let mut velocities = velocities;
+            *count(&mut velocities) = Some(number);
+            velocities
+        };
+        let solve = |velocities| {
+            study.solve_again(
+                flow,
+                &Setup { scheme: Scheme::Dg { order, velocities }, ..flow.pinned() },
+            )
+        };
+        let (has_room, half) = (2 * number <= max, with(number / 8 * 4));
+        let other = solve(if has_room { with(2 * number) } else { half })?;
+        let mut errors = Errors::between(own, &other.forces, ERROR_BEFORE);
+        if has_room && half.directions != velocities.directions && has_rays(flow) {
+            let least = match solve(half) {
+                // So few may not be allowed, or may not mirror in every plane.
+                Err(Error::Invalid(_)) => vec![],
+                coarser => Errors::between(own, &coarser?.forces, FASTEST),
+            };
+            errors
+                .iter_mut()
+                .zip(least)
+                .for_each(|(errors, least)| *errors = errors.zip(least, f64::max));
+        }
         Ok(Some(Self { count: (count, max), finer: has_room.then_some(other), errors }))
     }
 }
