@@ -58,7 +58,7 @@ fn number(text: &str) -> Option<Dynamic> {
 
 /// Items between commas, with or without brackets round them.
 fn list(text: &str, like: &Dynamic) -> Result<Dynamic> {
-    let nested = like.is_array() && !text.trim_start_matches('[').contains('[');
+    let nested = like.is_array() && text.rfind('[').is_none_or(|last| last == 0);
     let inner = text
         .strip_prefix('[')
         .and_then(|rest| rest.strip_suffix(']'))
