@@ -44,7 +44,7 @@ pub fn at_one_atmosphere() {
 }
 
 /// Of the twenty pressures, those that are also solved alone. The dearest of all are at least as dear.
-const ALONE: [usize; 5] = [2, 6, 9, 12, 16];
+const ALONE: [usize; 6] = [0, 2, 6, 9, 12, 16];
 
 pub fn over_pressure() {
     let all = "let all = #{}; for (row, k) in found { all[`q${k}`] = row.quality_factor; all[`error${k}`] = row.error; } all";

@@ -104,7 +104,7 @@ pub fn meshing() {
                 let outline = rect(#{{ x: [0, 10 * {along}], y: [0, 10 * {across}] }});
                 #{{ cells: triangulate({gas}, #{{ {sizes} }}).cells }}"
             );
-            eval(&code, 2, 1)
+            eval(&code, 2, 5)
         });
         let (cells, seconds) = (large.get("cells"), large.seconds);
         println!("{name}, {} (15 and 12): {cells} cells in {seconds:.1} s", growth(&small, &large));
